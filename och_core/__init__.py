@@ -1,0 +1,1 @@
+"""Optimum in Convex Hulls: tables in, numbers out."""

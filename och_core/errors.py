@@ -1,0 +1,18 @@
+"""The one error that users' input can raise, and the phrasing that its messages share."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the remedy, in plain text."""
+
+
+class PrivacyWarning(UserWarning):
+    """Something is about to be written that holds data on individual patients."""
+
+
+def quoted(values: Iterable[object], most: int = 5) -> str:
+    """List values for a message: ``'a', 'b' and 3 more``."""
+    texts = [str(value) for value in values]
+    shown = ", ".join(f"'{text[:40]}…'" if len(text) > 60 else f"'{text}'" for text in texts[:most])
+    return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown
