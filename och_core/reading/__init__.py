@@ -1,0 +1,7 @@
+"""Read files as people save them: mend what is certain, report it, and ask about the rest."""
+
+from och_core.reading.formats import FILE_TYPES
+from och_core.reading.reader import read_file, read_table
+from och_core.reading.records import Question, Reading, ReadOptions
+
+__all__ = ["FILE_TYPES", "Question", "ReadOptions", "Reading", "read_file", "read_table"]
