@@ -1,22 +1,141 @@
-"""From a file to a table."""
+"""From a file to a table, step by step."""
 
-import io
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
-from och_core.reading.records import Reading, ReadOptions
+from och_core.errors import InputError
+from och_core.reading.codes import settle_codes
+from och_core.reading.columns import convert_columns
+from och_core.reading.delimited import read_delimited
+from och_core.reading.formats import Format, detect_format
+from och_core.reading.layout import extract_columns
+from och_core.reading.notes import Notes
+from och_core.reading.records import Question, Reading, ReadOptions
+from och_core.reading.redcap import carry_down
+from och_core.reading.source import Source, load_bytes, source_name
+from och_core.reading.typed import Labelled, read_parquet, read_statistical
+from och_core.reading.workbook import read_workbook
 
 
-def read_file(source: Any, *, name: str | None = None, options: ReadOptions | None = None) -> Reading:
-    """Read a comma-separated file."""
-    stream = io.BytesIO(source) if isinstance(source, bytes) else source
-    stream = Path(stream) if isinstance(stream, str) else stream
-    table = pd.read_csv(stream, keep_default_na=False, na_values=["", "NA", "N/A", "."])
-    return Reading(table, "Text, UTF-8, separated by commas")
+def read_file(source: Source, *, name: str | None = None, options: ReadOptions | None = None) -> Reading:
+    """Read a data file, and say how it was read and what is still in doubt.
+
+    Parameters
+    ----------
+    source : path, bytes or binary file
+        Text, a workbook, or an SPSS, Stata, SAS or Parquet file. The content decides which.
+    name : str, optional
+        What to call the file in messages.
+    options : ReadOptions, optional
+        Settings that replace detection, and answers to the questions of an earlier reading.
+
+    Returns
+    -------
+    Reading
+        While a column's question is open, doubtful text stays text and a suspected code stays a number.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read. The message names the file, the cause and the remedy.
+    """
+    try:
+        return _read(load_bytes(source), options or ReadOptions())
+    except InputError as error:
+        name = name or source_name(source)
+        subject = f"'{name}'" if name else "the file"
+        raise InputError(f"Cannot read {subject}. {error}") from None
 
 
-def read_table(source: Any, *, name: str | None = None, **options: Any) -> pd.DataFrame:
-    """Read a comma-separated file into a table."""
-    return read_file(source, name=name, options=ReadOptions(**options)).table
+def read_table(
+    source: Source,
+    *,
+    name: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    answers: Mapping[str, str] | None = None,
+) -> pd.DataFrame:
+    """Read a data file into a table.
+
+    Parameters
+    ----------
+    source, name
+        As for `read_file`.
+    sheet, encoding, delimiter, decimal, header_row, answers
+        As in `ReadOptions`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        If questions are open, ``attrs["questions"]`` maps each column concerned (``""`` for the whole
+        file) to their text and the ``answers=`` that settle them.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read.
+    """
+    options = ReadOptions(sheet, encoding, delimiter, decimal, header_row, answers or {})
+    reading = read_file(source, name=name, options=options)
+    texts: dict[str, list[str]] = {}
+    for question in reading.questions:
+        if question.answer is None:
+            texts.setdefault(question.column or "", []).append(_with_remedy(question))
+    if texts:
+        reading.table.attrs["questions"] = {column: " ".join(parts) for column, parts in texts.items()}
+    return reading.table
+
+
+def _read(content: bytes, options: ReadOptions) -> Reading:
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f"'{options.decimal}' is not a decimal mark. Give '.' or ','.")
+    file_format = detect_format(content)
+    notes = Notes(options.answers, [file_format.value])
+    sheets: tuple[str, ...] = ()
+    if file_format is Format.TEXT:
+        grid, delimiter = read_delimited(content, options, notes)
+        cells = extract_columns(grid, options.header_row, notes)
+        data = Labelled(convert_columns(cells, options.decimal, delimiter, notes))
+    elif file_format in (Format.EXCEL, Format.OPEN_DOCUMENT):
+        grid, sheets = read_workbook(content, options.sheet, notes)
+        cells = extract_columns(grid, options.header_row, notes)
+        data = Labelled(convert_columns(cells, options.decimal, None, notes))
+    elif file_format is Format.PARQUET:
+        data = read_parquet(content, options, notes)
+    else:
+        data = read_statistical(content, file_format, options, notes)
+
+    columns = {
+        name: settle_codes(name, column, data.value_labels.get(name, {}), notes)
+        for name, column in data.columns.items()
+    }
+    table = carry_down(pd.DataFrame(columns, copy=False), notes)
+    table = pd.DataFrame({name: _whole_if_possible(column) for name, column in table.items()}, copy=False)
+    description = ", ".join(notes.description)
+    return Reading(
+        table,
+        description,
+        tuple(notes.changes),
+        tuple(notes.questions.values()),
+        sheets,
+        data.variable_labels,
+    )
+
+
+def _whole_if_possible(column: pd.Series) -> pd.Series:
+    """Make 1.0 into 1, so that a table reads the same from every format."""
+    if column.dtype.kind not in "iuf":
+        return column
+    values = column.to_numpy(dtype=float)
+    is_whole = (np.abs(values) <= 2**53).all() and (values == np.floor(values)).all()
+    return column.astype("int64" if is_whole else "float64")
+
+
+def _with_remedy(question: Question) -> str:
+    choices = "; ".join(f"{key!r} ({meaning})" for key, meaning in question.choices.items())
+    return f"{question.text} Pass answers={{{question.key!r}: ...}} to read_table, with one of: {choices}."

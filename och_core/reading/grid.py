@@ -1,0 +1,73 @@
+"""The cells of a text file or a sheet, before the table is found among them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from och_core.reading.source import check_shape
+
+# Small batches keep few Python objects alive, which saves both memory and garbage collection.
+_BATCH_ROWS = 500
+
+
+@dataclass(frozen=True)
+class TextColumn:
+    """A column's cells as text. `is_stored_number` marks those that a workbook holds as numbers."""
+
+    text: pa.Array
+    is_stored_number: np.ndarray
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of any length. Row ``i`` is ``cells[starts[i]:starts[i + 1]]``, trimmed."""
+
+    cells: pa.Array
+    starts: np.ndarray
+    is_stored_number: np.ndarray | None = None
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
+        """Gather rows, stopping as soon as they pass a limit."""
+        batches, lengths = [pa.array([], pa.large_string())], [np.zeros(1, np.int64)]
+        height = width = 0
+        for batch in _batches(iter(rows)):
+            nested = pa.array(batch, pa.list_(pa.large_string()))
+            batches.append(pc.utf8_trim_whitespace(nested.values))
+            lengths.append(np.diff(nested.offsets))
+            height, width = height + len(batch), max(width, int(lengths[-1].max()))
+            check_shape(height - 1, width)
+        return cls(pa.concat_arrays(batches), np.concatenate(lengths).cumsum())
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """The number of cells in each row, empty ones included."""
+        return np.diff(self.starts)
+
+    def filled_rows(self) -> np.ndarray:
+        """The positions of the rows that are not empty."""
+        is_filled = pc.not_equal(self.cells, "").to_numpy(zero_copy_only=False)
+        rows = np.flatnonzero(self.lengths)
+        return rows[np.logical_or.reduceat(is_filled, self.starts[rows])]
+
+    def row(self, position: int) -> list[str]:
+        """The cells of one row."""
+        return self.cells[self.starts[position] : self.starts[position + 1]].to_pylist()
+
+    def column(self, position: int, rows: np.ndarray) -> TextColumn:
+        """One column of the given rows. A row that ends before it gives an empty cell."""
+        places = self.starts[rows] + position
+        is_absent = places >= self.starts[rows + 1]
+        text = self.cells.take(pa.array(places, mask=is_absent)).fill_null("")
+        if self.is_stored_number is None:
+            return TextColumn(text, np.zeros(len(text), bool))
+        return TextColumn(text, self.is_stored_number[places])
+
+
+def _batches(rows: Iterator[Sequence[str]]) -> Iterator[list[Sequence[str]]]:
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        yield batch

@@ -1,0 +1,110 @@
+"""Find the row that holds the column names."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from och_core.errors import InputError, quoted
+from och_core.reading.grid import Grid
+from och_core.reading.notes import Notes
+from och_core.reading.numerals import MISSING, looks_numeric
+
+_SAMPLE_ROWS = 200
+
+
+def find_header(
+    grid: Grid, filled_rows: np.ndarray, header_row: int | None, notes: Notes
+) -> tuple[int, bool]:
+    """The position of the table's first row, and whether it holds names rather than a patient."""
+    if header_row is not None:
+        if header_row - 1 not in filled_rows:
+            raise InputError(
+                f"Row {header_row} is empty or absent, so it cannot hold the column names. "
+                "Give their row, counting from 1."
+            )
+        return header_row - 1, True
+
+    positions = filled_rows[:_SAMPLE_ROWS]
+    rows = [grid.row(position) for position in positions]
+    numeric = numeric_columns(rows[len(rows) // 2 :])
+    index = _likeliest_header(rows, positions, numeric)
+    position = int(positions[index])
+    if not _reads_as_data(rows[index], numeric):
+        return position, True
+    question = (
+        f"Row {position + 1} should hold the column names, but has numbers like the rows below it: "
+        f"{quoted(cell for cell in rows[index] if cell)}. Is it names, or the first patient?"
+    )
+    choices = {"names": "It holds the column names", "data": "It is a patient; the file has no column names"}
+    return position, notes.ask("header", question, choices) != "data"
+
+
+def numeric_columns(rows: Sequence[Sequence[str]]) -> list[int]:
+    """The positions of the columns that hold mostly numbers."""
+    columns = (
+        [cell for cell in column if cell not in MISSING] for column in zip_longest(*rows, fillvalue="")
+    )
+    return [
+        j for j, cells in enumerate(columns) if cells and 2 * sum(map(looks_numeric, cells)) >= len(cells)
+    ]
+
+
+def group_headings(above: Sequence[str], header: Sequence[str]) -> list[str]:
+    """For each column, the heading such as 'Visit 1' that spans it in the row above the names."""
+    headings, current = [], ""
+    if sum(map(bool, above)) > 1:
+        for heading, name in zip_longest(above[: len(header)], header, fillvalue=""):
+            current = heading or current
+            headings.append("" if current == name else current)
+    return headings
+
+
+def _likeliest_header(rows: list[list[str]], positions: np.ndarray, numeric: list[int]) -> int:
+    counts = [sum(map(bool, row)) for row in rows]
+    # The second largest count, so that one overlong row does not make the header look like a title.
+    full = sorted(counts)[-2 if len(counts) > 2 else -1]
+    margin = min(next(j for j, cell in enumerate(row) if cell) for row in rows)
+
+    def is_wide(index: int) -> bool:
+        lacks_only_index_name = not rows[index][margin] and counts[index] == full - 1
+        return 2 * counts[index] > full or lacks_only_index_name
+
+    header = next(index for index in range(len(rows)) if len(rows[index]) > margin and is_wide(index))
+    # A long title or a row of group headings is wide too. It gives way to better names before the data.
+    for index in range(header + 1, len(rows) - 1):
+        if _has_numbers(rows[index], numeric):
+            if 2 * counts[index] > full:
+                break
+        elif numeric and _names_all(rows[index], numeric):
+            is_set_apart = positions[index] - positions[header] > index - header
+            is_worse = not _names_all(rows[header], [j for j in numeric if j > margin] or numeric)
+            is_shorter = len(rows[header]) < len(rows[index])
+            if counts[index] >= counts[header] and (is_worse or is_shorter or is_set_apart):
+                header = index
+            if header == index or not (is_worse or is_shorter):
+                break
+    return header
+
+
+def _cells_at(row: Sequence[str], columns: list[int]) -> list[str]:
+    return [row[j] if j < len(row) else "" for j in columns]
+
+
+def _has_numbers(row: Sequence[str], numeric: list[int]) -> bool:
+    return any(map(looks_numeric, _cells_at(row, numeric)))
+
+
+def _names_all(row: Sequence[str], numeric: list[int]) -> bool:
+    cells = _cells_at(row, numeric)
+    # A column of row numbers at the left often has no name.
+    cells = cells[1:] if len(cells) > 1 and not cells[0] else cells
+    return all(cell not in MISSING and any(map(str.isalpha, cell)) for cell in cells)
+
+
+def _reads_as_data(row: Sequence[str], numeric: list[int]) -> bool:
+    cells = [cell for cell in _cells_at(row, numeric) if cell not in MISSING]
+    if not cells:
+        return False
+    # Weeks 0, 12 and 24 are names if the first numeric column has a word above it.
+    return looks_numeric(cells[0]) and 2 * sum(map(looks_numeric, cells)) >= len(cells)
