@@ -88,7 +88,7 @@ def _sample_rows(sample: str, delimiter: str) -> list[list[str]]:
     # An overlong cell ends the sample here; the full reading reports it.
     with suppress(csv.Error):
         for row in csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True):
-            if any(row):
+            if len(row) > 1 or any(row):
                 rows.append(row)
             if len(rows) == _SAMPLE_ROWS:
                 break

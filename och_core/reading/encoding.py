@@ -54,6 +54,7 @@ def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
                 f"It is not valid {encoding.upper()} text. Choose another encoding, or save it as CSV UTF-8."
             ) from None
         _refuse_binary(content.decode("latin-1"))
+        _refuse_broken_utf8(content)
         encoding = _code_page(content, notes)
         text = content.decode(encoding)
     _refuse_binary(text)
@@ -78,6 +79,19 @@ def _marked_encoding(content: bytes) -> str | None:
 def _refuse_binary(text: str) -> None:
     if "\0" in text or len(_CONTROL_CHARACTER.findall(text, 0, 4096)) > 20:
         raise InputError(f"It is damaged, or in a format that cannot be read. {EXPORT_REMEDY}")
+
+
+def _refuse_broken_utf8(content: bytes) -> None:
+    """No code page would spell a file right that is UTF-8 but for a few bytes."""
+    text = content.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    if sound > 2 * broken:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"It is UTF-8 text, but line {line} has a character in another encoding. "
+            "Retype that character and save the file as CSV UTF-8, or set the encoding."
+        )
 
 
 def _code_page(content: bytes, notes: Notes) -> str:

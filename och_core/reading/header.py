@@ -40,6 +40,26 @@ def find_header(
     return position, notes.ask("header", question, choices) != "data"
 
 
+def without_units_row(grid: Grid, rows: np.ndarray, notes: Notes) -> np.ndarray:
+    """The rows of a table, less a first one of units or descriptions if the user agrees."""
+    if len(rows) < 2:
+        return rows
+    first, *others = (grid.row(position) for position in rows[:_SAMPLE_ROWS])
+    cells = _cells_at(first, numeric_columns(others))
+    words = [cell for cell in cells if cell not in MISSING and not cell.lstrip("<>≤≥ ")[:1].isdigit()]
+    if len(set(words)) < 2 or any(map(looks_numeric, first)):
+        return rows
+    question = (
+        f"Row {rows[0] + 1} has words where the rows below it have numbers: {quoted(words)}. "
+        "Is it a second row of the header, such as units, or a patient?"
+    )
+    choices = {"drop": "Part of the header: leave it out", "keep": "A patient: keep it"}
+    if notes.ask("units-row", question, choices) != "drop":
+        return rows
+    notes.changes.append(f"Left out row {rows[0] + 1}, a second row of the header.")
+    return rows[1:]
+
+
 def numeric_columns(rows: Sequence[Sequence[str]]) -> list[int]:
     """The positions of the columns that hold mostly numbers."""
     columns = (
@@ -63,7 +83,7 @@ def group_headings(above: Sequence[str], header: Sequence[str]) -> list[str]:
 def _likeliest_header(rows: list[list[str]], positions: np.ndarray, numeric: list[int]) -> int:
     counts = [sum(map(bool, row)) for row in rows]
     # The second largest count, so that one overlong row does not make the header look like a title.
-    full = sorted(counts)[-2 if len(counts) > 2 else -1]
+    full = sorted(counts)[-2:][0]
     margin = min(next(j for j, cell in enumerate(row) if cell) for row in rows)
 
     def is_wide(index: int) -> bool:
@@ -78,7 +98,9 @@ def _likeliest_header(rows: list[list[str]], positions: np.ndarray, numeric: lis
                 break
         elif numeric and _names_all(rows[index], numeric):
             is_set_apart = positions[index] - positions[header] > index - header
-            is_worse = not _names_all(rows[header], [j for j in numeric if j > margin] or numeric)
+            is_worse = not all(_cells_at(rows[header], numeric)) or (
+                counts[header] < counts[index] and _has_numbers(rows[header], numeric)
+            )
             is_shorter = len(rows[header]) < len(rows[index])
             if counts[index] >= counts[header] and (is_worse or is_shorter or is_set_apart):
                 header = index

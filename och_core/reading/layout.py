@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from och_core.errors import InputError, quoted
 from och_core.reading.grid import Grid, TextColumn
-from och_core.reading.header import find_header, group_headings
+from och_core.reading.header import find_header, group_headings, without_units_row
 from och_core.reading.names import unique_names
 from och_core.reading.notes import Notes, counted, row_list
 from och_core.reading.numerals import matches
@@ -30,9 +30,10 @@ def extract_columns(grid: Grid, header_row: int | None, notes: Notes) -> Iterato
         notes.changes.append(f"Left out {row_list(titles + 1)} above the table: {quoted(texts, 3)}.")
 
     rows = filled_rows[filled_rows >= top + has_names]
+    rows = without_footer(grid, rows, sum(map(bool, header)), notes)
     if len(rows) and (empty := rows[-1] - top - has_names + 1 - len(rows)):
         notes.changes.append(f"Left out {counted(empty, 'empty row')}.")
-    rows = without_footer(grid, rows, sum(map(bool, header)), notes)
+    rows = without_units_row(grid, rows, notes)
     rows = without_subtotals(grid, rows, notes)
     rows = _without_repeated_header(grid, rows, header, notes)
     _refuse_long_rows(grid, rows, header, top)

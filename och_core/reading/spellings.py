@@ -31,7 +31,7 @@ def merge_spellings(name: str, values: pa.Array, counts: np.ndarray, notes: Note
 
 
 def _comparable(values: pa.Array) -> pa.Array:
-    keys = pc.utf8_lower(pc.utf8_normalize(values, "NFD"))
+    keys = pc.utf8_lower(pc.utf8_normalize(values, "NFKD"))
     # A space between digits is meant: '1 2' is not '12'.
     keys = pc.replace_substring_regex(keys, rf"(\d){_SPACES}(\d)", "\\1\x1f\\2")
     keys = pc.replace_substring_regex(keys, _SPACES, "")
