@@ -1,0 +1,1 @@
+"""Checks of the assumptions, as far as the data can show them."""

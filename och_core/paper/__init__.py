@@ -1,0 +1,1 @@
+"""The methods of Strobl and Lasko, "Generalizing Clinical Trials with Convex Hulls", and their rivals."""

@@ -1,0 +1,61 @@
+"""Kernel ridge regression with the infinite-knot spline kernel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import eigh
+
+from och_core.arrays import Floats, chunks
+
+PENALTIES = 10.0 ** -np.arange(1, 9)
+
+
+def spline_kernel(left: Floats, right: Floats) -> Floats:
+    """The normalised kernel between rows whose covariates are scaled to [0, 1]."""
+    kernel = np.ones((len(left), len(right)))
+    for rows in chunks(len(left), 64):  # Blocks that stay in the processor's cache.
+        for u, v in zip(left[rows].T, right.T, strict=True):
+            kernel[rows] *= _spline(u[:, None], v)
+    left_norm, right_norm = (np.sqrt(_spline(side, side).prod(axis=1)) for side in (left, right))
+    return kernel / left_norm[:, None] / right_norm
+
+
+def _spline(u: Floats, v: Floats) -> Floats:
+    # There are no knots below zero, so there the kernel goes on as a straight line.
+    least = np.minimum(np.maximum(u, 0), np.maximum(v, 0))
+    product = u * v
+    return 1 + product + least * (product / 2 - least * least / 6)
+
+
+@dataclass(frozen=True)
+class Ridge:
+    """One eigendecomposition of the kernel at `x`, which serves every penalty and every target."""
+
+    x: Floats
+    eigenvalues: Floats
+    eigenvectors: Floats
+
+    @classmethod
+    def at(cls, x: Floats) -> "Ridge":
+        eigenvalues, eigenvectors = eigh(spline_kernel(x, x), driver="evd", overwrite_a=True)
+        return cls(x, np.maximum(eigenvalues, 0), eigenvectors)
+
+    def _inverse_spectrum(self, penalty: float) -> Floats:
+        return 1 / (self.eigenvalues + len(self.x) * penalty)
+
+    def solve(self, targets: Floats, penalty: float) -> Floats:
+        """(K + n·penalty·I)⁻¹ targets, for a matrix of target columns."""
+        return self.eigenvectors @ (self._inverse_spectrum(penalty)[:, None] * (self.eigenvectors.T @ targets))
+
+    def left_out_residuals(self, targets: Floats, penalty: float) -> Floats:
+        """Each row's error when the regression is fitted without it."""
+        vectors = self.eigenvectors
+        diagonal = np.einsum("ij,ij,j->i", vectors, vectors, self._inverse_spectrum(penalty))
+        return self.solve(targets, penalty) / diagonal[:, None]
+
+    def best_penalty(self, y: Floats) -> float:
+        errors = [np.mean(self.left_out_residuals(y[:, None], penalty) ** 2) for penalty in PENALTIES]
+        return float(PENALTIES[np.argmin(errors)])
+
+    def predict(self, x: Floats, coefficients: Floats) -> Floats:
+        return spline_kernel(x, self.x) @ coefficients

@@ -1,0 +1,152 @@
+"""The features on which every surface is built. They are fixed functions, never patients."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+from numpy.polynomial.legendre import legvander
+
+from och_core.arrays import Floats, Ints, spread
+
+Family = Literal["constant", "linear", "smooth", "rough", "product", "pair", "index", "index curve", "joint"]
+
+_WARP_KNOTS = 17
+_SMOOTH_DECAY = np.array([1.0, 0.6, 0.3, 0.15])
+_ROUGH_WAVES = 20
+_PAIR_WAVES = 5
+_JOINT_WAVES = 48
+_INDEX_KNOTS = np.linspace(-3, 3, 17)
+
+
+@dataclass(frozen=True)
+class Term:
+    """A group of features that share one prior variance. `of` are covariates, or the number of an index."""
+
+    family: Family
+    of: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Terms over the design matrix, whose column `j` belongs to the covariate `owners[j]`.
+
+    Curves see a numeric covariate through `warps`, which map it to [0, 1], and stay level beyond.
+    """
+
+    owners: tuple[int, ...]
+    centre: Floats
+    scale: Floats
+    warps: Floats
+    curved: tuple[int, ...]
+    directions: Floats
+    frequencies: Floats
+    terms: tuple[Term, ...]
+    offsets: Floats
+    gains: Floats
+    groups: Ints
+
+    @classmethod
+    def over(cls, x: Floats, owners: list[int], numeric: list[bool]) -> "Basis":
+        """A basis with no terms yet."""
+        low, high = x.min(axis=0), x.max(axis=0)
+        shares = np.linspace(0, 1, _WARP_KNOTS)
+        # Mostly by quantile, to follow skewed covariates; partly even, so that ties keep the knots apart.
+        warps = (0.8 * np.quantile(x, shares, axis=0) + 0.2 * (low + np.outer(shares, high - low))).T
+        curved = tuple(o for o, column in zip(owners, x.T, strict=True) if numeric[o] and len(np.unique(column)) > 2)
+        none = np.empty((0, x.shape[1]))
+        empty = np.empty(0)
+        return cls(tuple(owners), x.mean(axis=0), spread(x), warps, curved, none, none, (), empty, empty, empty.astype(int))
+
+    def with_terms(self, terms: list[Term], x: Floats) -> "Basis":
+        """Centre each term on `x`, and scale it to a total variance of one."""
+        basis = replace(self, terms=(Term("constant"), *terms))
+        blocks = list(basis.blocks(x, basis.terms))
+        offsets = np.concatenate([block.mean(axis=0) for block in blocks])
+        offsets[0] = 0
+        totals = np.array([block.var(axis=0).sum() for block in blocks])
+        gains = np.where(totals > 1e-12, np.maximum(totals, 1e-12) ** -0.5, 0.0)
+        gains[0] = 1
+        groups = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
+        return replace(basis, offsets=offsets, gains=gains[groups], groups=groups)
+
+    @property
+    def size(self) -> int:
+        return len(self.groups)
+
+    @cached_property
+    def families(self) -> np.ndarray:
+        """Each feature's family."""
+        return np.array([term.family for term in self.terms])[self.groups]
+
+    def standardise(self, x: Floats) -> Floats:
+        return (x - self.centre) / self.scale
+
+    def features(self, x: Floats) -> Floats:
+        features = np.concatenate([block.T for block in self.blocks(x, self.terms)]).T
+        features -= self.offsets
+        features *= self.gains
+        return features
+
+    def blocks(self, x: Floats, terms: tuple[Term, ...]) -> Iterator[Floats]:
+        """Each term's features, before centring and scaling."""
+        standard = self.standardise(x)
+        shares = np.linspace(0, 1, _WARP_KNOTS)
+        warped = np.array([np.interp(column, knots, shares) for column, knots in zip(x.T, self.warps, strict=True)])
+        first = {owner: self.owners.index(owner) for owner in set(self.owners)}
+
+        def own(covariate: int) -> Floats:
+            return standard[:, first[covariate] : first[covariate] + self.owners.count(covariate)]
+
+        def waves(covariate: int, count: int) -> Floats:
+            """Cosines that fall off as a Brownian path's do, which suits steps and kinks."""
+            if covariate not in self.curved:
+                return own(covariate)
+            return chebvander(np.cos(np.pi * warped[first[covariate]]), count)[:, 1:] / np.arange(1, count + 1)
+
+        for term in terms:
+            match term.family, term.of:
+                case "constant", _:
+                    yield np.ones((len(x), 1))
+                case "linear", (j,):
+                    yield own(j)
+                case "smooth", (j,):
+                    yield legvander(2 * warped[first[j]] - 1, len(_SMOOTH_DECAY) + 1)[:, 2:] * _SMOOTH_DECAY
+                case "rough", (j,):
+                    yield waves(j, _ROUGH_WAVES)
+                case "product", (j, k):
+                    yield _products(np.clip(own(j), -4, 4), np.clip(own(k), -4, 4))
+                case "pair", (j, k):
+                    yield _products(waves(j, _PAIR_WAVES), waves(k, _PAIR_WAVES))
+                case "index", (k,):
+                    yield standard @ self.directions[k, :, None]
+                case "index curve", (k, width):
+                    yield index_bumps(standard @ self.directions[k], width)
+                case "joint", _:
+                    angles = self.frequencies @ warped
+                    yield np.concatenate([np.cos(angles), np.sin(angles)]).T
+
+    def distance_beyond(self, x: Floats) -> Floats:
+        """How far each row lies outside the range that the basis was built on, in SDs."""
+        beyond = np.maximum(np.maximum(self.warps[:, 0] - x, x - self.warps[:, -1]), 0) / self.scale
+        return np.linalg.norm(beyond, axis=1)
+
+
+def index_bumps(index: Floats, width: int) -> Floats:
+    """Gaussian bumps along a standardised index, `width` knots wide and as many apart."""
+    knots = _INDEX_KNOTS[::width]
+    distances = (np.clip(index, -3.5, 3.5) - knots[:, None]) / (knots[1] - knots[0])
+    return np.exp(-0.5 * np.minimum(distances**2, 80)).T
+
+
+def joint_frequencies(columns: list[int], width: int) -> Floats:
+    """Fixed Fourier frequencies of a smooth surface over these design columns together."""
+    frequencies = np.zeros((_JOINT_WAVES, width))
+    frequencies[:, columns] = np.random.default_rng(0).normal(size=(_JOINT_WAVES, len(columns))) * 4.5 / np.sqrt(len(columns))
+    return frequencies
+
+
+def _products(left: Floats, right: Floats) -> Floats:
+    return (left.T[:, None, :] * right.T[None, :, :]).reshape(left.shape[1] * right.shape[1], len(left)).T

@@ -1,0 +1,67 @@
+"""The steps of the recommended method, in order."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from och_core.arrays import Floats, single_threaded
+from och_core.checks.running import run_checks
+from och_core.model import Progress
+from och_core.robust.basis import Basis
+from och_core.robust.calibration import Calibration, TrialRows, calibrate
+from och_core.robust.cohort import Surfaces, fit_surfaces
+from och_core.robust.mixture import fit_to_trial, learn_mixture
+from och_core.robust.model import RobustModel
+from och_core.robust.regression import Prior, Sums, regress
+from och_core.robust.structure import choose_basis
+from och_core.study.outcome import Scale
+from och_core.study.profile import Profile
+from och_core.study.study import Sample
+
+
+@single_threaded
+def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progress = lambda *_: None) -> RobustModel:
+    scale = profile.scale
+    trial, cohort = _in_sds(trial, scale), _in_sds(cohort, scale)
+    use_before = profile.has_baseline and profile.baseline_covariate is None
+
+    progress(0.05, "Looking for patterns in the cohort")
+    basis = choose_basis(cohort, profile.covariates, use_before)
+    progress(0.2, "Learning from every cohort patient")
+    surfaces = fit_surfaces(basis, cohort, profile)
+    progress(0.55, "Learning how outcomes vary between people")
+    mixture = learn_mixture(basis, cohort, surfaces, scale, use_before)
+
+    def calibrate_on(rows: TrialRows) -> Calibration:
+        ends = surfaces.after.mean.reshape(2, -1)
+        implied = partial(mixture.implied_variance, rows.features, rows.arm, ends=ends)
+        return calibrate(surfaces.hulls, basis, rows, implied)
+
+    progress(0.7, "Calibrating on the trial")
+    rows = _trial_rows(basis, trial, surfaces, profile)
+    calibration = calibrate_on(rows)
+    return RobustModel(
+        profile,
+        basis,
+        calibration,
+        fit_to_trial(mixture, calibration, rows, scale, use_before),
+        partial(run_checks, trial=trial, cohort=cohort, rows=rows, surfaces=surfaces, calibrate_on=calibrate_on),
+    )
+
+
+def _in_sds(sample: Sample, scale: Scale) -> Sample:
+    return replace(sample, before=(sample.before - scale.mean) / scale.sd, after=(sample.after - scale.mean) / scale.sd)
+
+
+def _trial_rows(basis: Basis, trial: Sample, surfaces: Surfaces, profile: Profile) -> TrialRows:
+    features, known = basis.features(trial.x), trial.has_before
+    surprise: Floats = np.zeros(len(trial))
+    if known.sum() >= 10 and profile.baseline_covariate is None:
+        expected = surfaces.before.mean
+        if not profile.has_baseline:
+            expected = regress(Sums.of(features[known], trial.before[known]), Prior.of(basis)).mean
+        surprise[known] = trial.before[known] - features[known] @ expected
+        # Centred, so that the means are those of the trial's own patients even if it selected on the baseline.
+        surprise[known] -= surprise[known].mean()
+    return TrialRows(features, trial.arm, trial.after, surprise)

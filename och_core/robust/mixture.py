@@ -1,0 +1,177 @@
+"""Outcome densities: two components, placed so that their mixture has the calibrated mean."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, softmax
+from sklearn.linear_model import LogisticRegression
+
+from och_core.arrays import Floats, subsample
+from och_core.robust.basis import Basis
+from och_core.robust.calibration import Calibration, TrialRows
+from och_core.robust.cohort import Surfaces
+from och_core.robust.regression import Prior, Sums, regress, regress_arms
+from och_core.robust.shapes import Shape, tilt
+from och_core.study.outcome import Scale
+from och_core.study.study import Sample
+
+_ROWS_FOR_SHAPES = 20_000
+_ROWS_FOR_WIDTHS = 400
+_FEWEST_FOR_GAP = 10
+# Log-factors on a component's width, and the SD of their prior: for a shape that the cohort showed, or did not.
+_ADJUSTMENT = (np.linspace(-0.4, 0.4, 5), 0.12)
+_DISCOVERY = (np.linspace(-1.6, 0.5, 8), 0.7)
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A shape, and the surface that widens or narrows it from patient to patient."""
+
+    shape: Shape
+    widening: Floats
+
+    def stretch(self, features: Floats) -> Floats:
+        return _stretch(features, self.widening)
+
+    def variance(self, features: Floats) -> Floats:
+        return self.shape.variance * self.stretch(features) ** 2
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The components' shapes. `widths` are the trial's corrections, arms by components.
+
+    Before treatment, those who went on to each arm may differ by `gap`; the unchanged component
+    holds both groups, in the shares that `propensity` gives.
+    """
+
+    responding: tuple[Scatter, Scatter]
+    unchanged: Scatter
+    before: Floats
+    gap: Floats
+    propensity: Floats
+    widths: Floats
+
+    def implied_variance(self, features: Floats, arm: Floats, weights: Floats, ends: Floats) -> Floats:
+        """The mixture's variance for each row, in its own arm."""
+        treated = expit(features @ self.propensity)
+        unchanged = self.unchanged.variance(features) + treated * (1 - treated) * (features @ self.gap) ** 2
+        variances = [
+            weight * scatter.variance(features) + (1 - weight) * (unchanged + weight * (features @ (end - self.before)) ** 2)
+            for weight, scatter, end in zip(weights, self.responding, ends, strict=True)
+        ]
+        return np.where(arm == 1, variances[1], variances[0]) + 1e-6
+
+    def components(self, features: Floats, arm: int, mean: Floats, calibration: Calibration, scale: Scale) -> Floats:
+        """Rows by weighted components by cells, for one arm whose mixture must average `mean`."""
+        weight = mixing_weights(calibration)[arm]
+        points = (scale.grid - scale.mean) / scale.sd
+        distance = features @ (calibration.ends[arm] - self.before)
+        responding_at, unchanged_at = _place(mean, distance, weight, *inner_bounds(scale))
+
+        scatter = self.responding[arm]
+        responding = scatter.shape.probabilities(responding_at, self.widths[arm, 0] * scatter.stretch(features), scale)
+        treated, gap = expit(features @ self.propensity), features @ self.gap
+        stretch = self.widths[arm, 1] * self.unchanged.stretch(features)
+        groups = [(treated, (1 - treated) * gap), (1 - treated, -treated * gap)] if self.gap.any() else [(1 + gap, gap)]
+        unchanged = np.sum(
+            [share[:, None] * self.unchanged.shape.probabilities(unchanged_at + shift, stretch, scale) for share, shift in groups],
+            axis=0,
+        )
+        tilted = tilt(np.concatenate([responding, unchanged]), points, np.concatenate([responding_at, unchanged_at]))
+        return np.stack([weight * tilted[: len(mean)], (1 - weight) * tilted[len(mean) :]], axis=1)
+
+
+def mixing_weights(calibration: Calibration) -> Floats:
+    return np.clip(calibration.weights, 0.01, 0.99)
+
+
+def inner_bounds(scale: Scale) -> tuple[float, float]:
+    """The range, in SDs, within which a mean leaves a distribution room to exist."""
+    margin = 0.002 * (scale.high - scale.low)
+    return (scale.low + margin - scale.mean) / scale.sd, (scale.high - margin - scale.mean) / scale.sd
+
+
+def _place(mean: Floats, distance: Floats, weight: float, low: float, high: float) -> tuple[Floats, Floats]:
+    """Both components' means: `distance` apart if the bounds allow, and averaging `mean` in any case."""
+    responding = np.clip(mean + (1 - weight) * distance, low, high)
+    unchanged = np.clip((mean - weight * responding) / (1 - weight), low, high)
+    return np.clip((mean - (1 - weight) * unchanged) / weight, low, high), unchanged
+
+
+def learn_mixture(basis: Basis, cohort: Sample, surfaces: Surfaces, scale: Scale, use_before: bool) -> Mixture:
+    """The shapes that the cohort shows. Without `use_before`, the unchanged one is a stand-in for now."""
+    responding = []
+    for arm, surface in enumerate(surfaces.after.mean.reshape(2, -1)):
+        features, sample = _pilot(basis, cohort, cohort.has_after(arm))
+        responding.append(_scatter(basis, features, features @ surface, sample.after, surfaces.after.optimism, scale))
+    nothing = np.zeros(basis.size)
+    mixture = Mixture((responding[0], responding[1]), responding[0], surfaces.before.mean, nothing, nothing, np.ones((2, 2)))
+    if not use_before:
+        return mixture
+
+    features, sample = _pilot(basis, cohort, cohort.has_before)
+    means, optimism = features @ surfaces.before.mean, surfaces.before.optimism
+    if not scale.is_discrete and min(sample.per_arm(sample.has_before)) >= _FEWEST_FOR_GAP:
+        arms = [Sums.of(features[sample.arm == arm], sample.before[sample.arm == arm]) for arm in (0, 1)]
+        by_arm = regress_arms(arms[0], arms[1], basis)
+        control, treated = by_arm.mean.reshape(2, -1)
+        means, optimism = np.where(sample.arm == 1, features @ treated, features @ control), by_arm.optimism
+        mixture = replace(mixture, gap=treated - control, propensity=_propensity(basis, features, sample.arm))
+    return replace(mixture, unchanged=_scatter(basis, features, means, sample.before, optimism, scale))
+
+
+def _pilot(basis: Basis, cohort: Sample, rows: np.ndarray) -> tuple[Floats, Sample]:
+    sample = cohort[np.flatnonzero(rows)[subsample(int(rows.sum()), _ROWS_FOR_SHAPES)]]
+    return basis.features(sample.x), sample
+
+
+def _propensity(basis: Basis, features: Floats, arm: Floats) -> Floats:
+    linear = basis.families == "linear"
+    fitted = LogisticRegression(C=0.05, max_iter=500).fit(features[:, linear], arm)
+    coefficients = np.zeros(basis.size)
+    coefficients[0], coefficients[linear] = fitted.intercept_[0], fitted.coef_[0]
+    return coefficients
+
+
+def _scatter(basis: Basis, features: Floats, means: Floats, y: Floats, optimism: float, scale: Scale) -> Scatter:
+    if scale.is_discrete:
+        return Scatter(Shape.of_levels(means, y, (scale.grid - scale.mean) / scale.sd), np.zeros(basis.size))
+    residuals = (y - means) * optimism
+    size = np.abs(residuals) ** (2 / 3) + 1e-9
+    simple = np.isin(basis.families, ("constant", "linear", "smooth", "index", "index curve"))
+    prior = Prior.of(basis)
+    strict = Prior(prior.groups[simple], prior.reluctance + 1, prior.floor / 100)
+    widening = np.zeros(basis.size)
+    widening[simple] = regress(Sums.of(features[:, simple], size / size.mean() - 1), strict).mean
+    return Scatter(Shape.of_residuals(means, residuals / _stretch(features, widening)), widening)
+
+
+def _stretch(features: Floats, widening: Floats) -> Floats:
+    # The surface is fitted to |residual|^(2/3), which is nearly normal.
+    return np.clip(1 + features @ widening, 0.45, 2.0) ** 1.5
+
+
+def fit_to_trial(mixture: Mixture, calibration: Calibration, trial: TrialRows, scale: Scale, use_before: bool) -> Mixture:
+    """Let the trial correct the components' widths, and supply the unchanged shape if the cohort could not."""
+    if scale.type == "binary" or (scale.is_discrete and use_before):
+        return mixture
+    means = np.take_along_axis(trial.features @ calibration.coefficients.T, trial.arm.astype(int)[:, None], 1)[:, 0]
+    means = np.clip(means, *inner_bounds(scale))
+    if not use_before:
+        mixture = replace(mixture, unchanged=Scatter(Shape.of_residuals(means, trial.y - means), 0 * mixture.gap))
+    rows = subsample(len(means), _ROWS_FOR_WIDTHS)
+    trial, means = trial[rows], means[rows]
+    cell = np.searchsorted(scale.edges[1:-1], trial.y * scale.sd + scale.mean)
+
+    def log_likelihood(candidate: Mixture, arm: int) -> float:
+        own = trial.arm == arm
+        cells = candidate.components(trial.features[own], arm, means[own], calibration, scale).sum(axis=1)
+        return float(np.log(cells[np.arange(own.sum()), cell[own]] + 0.01 / cells.shape[1]).sum())
+
+    for component, (factors, prior_sd) in ((1, _ADJUSTMENT if use_before else _DISCOVERY), (0, _ADJUSTMENT)):
+        candidates = [replace(mixture, widths=mixture.widths * np.exp(f * np.eye(2)[component])) for f in factors]
+        scores = np.array([[log_likelihood(candidate, arm) for candidate in candidates] for arm in (0, 1)])
+        chosen = softmax(scores - 0.5 * (factors / prior_sd) ** 2, axis=1) @ factors
+        mixture = replace(mixture, widths=mixture.widths * np.exp(np.outer(chosen, np.eye(2)[component])))
+    return mixture

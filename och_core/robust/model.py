@@ -1,0 +1,125 @@
+"""A study fitted by the recommended method. It holds no patient's row."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from och_core.arrays import Floats
+from och_core.checks.evidence import Evidence
+from och_core.model import Model
+from och_core.results import Goal
+from och_core.robust.basis import Basis
+from och_core.robust.calibration import Calibration
+from och_core.robust.mixture import Mixture, inner_bounds, mixing_weights
+from och_core.study.profile import Profile
+
+# Beyond the cohort's range the effect may drift by this many outcome SDs per covariate SD.
+_DRIFT = 0.25
+
+
+class RobustModel(Model):
+    """The recommended method. `evidence` is the checks, or a function that runs them when first needed."""
+
+    method = "robust"
+
+    def __init__(
+        self,
+        profile: Profile,
+        basis: Basis,
+        calibration: Calibration,
+        mixture: Mixture,
+        evidence: Evidence | Callable[["RobustModel"], Evidence],
+    ) -> None:
+        self.profile, self.basis, self.calibration, self.mixture = profile, basis, calibration, mixture
+        self._evidence = evidence
+
+    @property
+    def evidence(self) -> Evidence:
+        if not isinstance(self._evidence, Evidence):
+            self._evidence = self._evidence(self)
+        return self._evidence
+
+    @property
+    def weights(self) -> tuple[float, float]:
+        control, treated = mixing_weights(self.calibration).tolist()
+        return control, treated
+
+    @property
+    def density_origin(self) -> str:
+        if not self.profile.has_baseline:
+            return (
+                "The cohort has one time step, with no outcome before treatment, so the second part of each "
+                "curve is learned from the trial. This goes beyond the paper."
+            )
+        if self.profile.baseline_covariate is not None:
+            return "Shapes come from the cohort; the spread around the current score is learned from the trial."
+        return "Shapes come from the cohort; the shares and the averages are calibrated on the trial."
+
+    @cached_property
+    def _covariances(self) -> tuple[Floats, Floats, Floats]:
+        """Of the control arm's coefficients, the treated arm's, and their difference."""
+        size, both = self.basis.size, self.calibration.covariance
+        control, treated, cross = both[:size, :size], both[size:, size:], both[:size, size:]
+        return control.copy(), treated.copy(), control + treated - cross - cross.T
+
+    def _variance(self, x: Floats, features: Floats, which: int) -> Floats:
+        within = np.einsum("ij,ij->i", features @ self._covariances[which], features)
+        return np.maximum(within, 1e-12) + (_DRIFT * self.basis.distance_beyond(x)) ** 2
+
+    def _means(self, x: Floats, features: Floats) -> Floats:
+        """Arms by rows, in SDs: the expectation of each mean, given that it lies within the bounds."""
+        low, high = inner_bounds(self.profile.scale)
+        means = self.calibration.coefficients @ features.T
+        sd = np.sqrt([self._variance(x, features, arm) for arm in (0, 1)])
+        return np.clip(means + _expected_excess(low - means, sd) - _expected_excess(means - high, sd), low, high)
+
+    def _effect(self, x: Floats) -> Floats:
+        control, treated = self._means(x, self.basis.features(x))
+        return (treated - control) * self.profile.scale.sd
+
+    def _effect_variance(self, x: Floats) -> Floats:
+        return self._variance(x, self.basis.features(x), 2) * self.profile.scale.sd**2
+
+    def _mixtures(self, x: Floats) -> Floats:
+        return self.mixtures_with_effect(x, None)
+
+    def mixtures_with_effect(self, x: Floats, effect: Floats | None) -> Floats:
+        """The mixtures, with their means moved apart evenly to match another method's `effect`, if given."""
+        scale, features = self.profile.scale, self.basis.features(x)
+        means = self._means(x, features)
+        if effect is not None:
+            low, high = inner_bounds(scale)
+            half = np.clip(effect / scale.sd, low - high, high - low) / 2
+            middle = np.clip(means.mean(axis=0), low + np.abs(half), high - np.abs(half))
+            means = np.array([middle - half, middle + half])
+        arms = [self.mixture.components(features, arm, means[arm], self.calibration, scale) for arm in (0, 1)]
+        return np.stack(arms, axis=1)
+
+    def _chance_variance(self, x: Floats, mixtures: Floats, goal: Goal) -> Floats:
+        """The delta method, over the mean, the weight at a fixed mean, and the components' shapes."""
+        scale, features = self.profile.scale, self.basis.features(x)
+        points, covered = (scale.grid - scale.mean) / scale.sd, goal.covers(scale)
+        weights = mixing_weights(self.calibration)
+        shares = np.column_stack([weights, 1 - weights])
+        total = mixtures.sum(axis=2)
+        chance, mean = total @ covered, total @ points
+        variance = np.maximum(total @ points**2 - mean**2, 1e-9)
+        per_mean = (total @ (covered * points) - chance * mean) / variance
+        of_mean = per_mean**2 * np.column_stack([self._variance(x, features, arm) for arm in (0, 1)])
+
+        contrast = (mixtures[:, :, 0] / shares[:, :1]) - (mixtures[:, :, 1] / shares[:, 1:])
+        per_weight = contrast @ covered - per_mean * (contrast @ points)
+        of_weight = per_weight**2 * np.minimum(self.calibration.weight_covariance.diagonal(), 1 / 12)
+
+        # What the mean leaves open is known about as well as the rows behind the shapes allow.
+        counts = [[scatter.shape.count, self.mixture.unchanged.shape.count] for scatter in self.mixture.responding]
+        unexplained = np.maximum(chance * (1 - chance) - per_mean**2 * variance, 0)
+        return of_mean + of_weight + unexplained * np.sum(shares / counts, axis=1)
+
+
+def _expected_excess(mean: Floats, sd: Floats) -> Floats:
+    """E[max(Z, 0)] for normal Z."""
+    z = np.clip(mean / sd, -30, 30)
+    return mean * ndtr(z) + sd * np.exp(-0.5 * z**2) / np.sqrt(2 * np.pi)

@@ -1,0 +1,135 @@
+"""How outcomes scatter around their mean, learned as a table that may change along the mean."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from och_core.arrays import Floats, Ints
+from och_core.study.outcome import Scale
+
+_FOLDS = 5
+_BINS = 240
+_BANDWIDTHS = (1.0, 0.7, 0.5, 0.35, 0.22, 0.13, 0.07)
+_LEVEL_BANDWIDTHS = (1.0, 0.6, 0.4, 0.1)
+_ANCHOR_COUNTS = (1, 3, 6)
+_BORROWED_ROWS = 10.0
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Probabilities per bin, one row for each anchoring mean, interpolated in between.
+
+    The bins are either the outcome's own levels, or even slices of standardised residuals
+    between the two `limits`. `variance` is that of the residuals before they were standardised.
+    """
+
+    anchors: Floats
+    table: Floats
+    variance: float
+    count: int
+    limits: tuple[float, float] | None = None
+
+    @classmethod
+    def of_levels(cls, means: Floats, y: Floats, levels: Floats) -> "Shape":
+        steps = np.subtract.outer(np.arange(len(levels)), np.arange(len(levels)))
+        smoothers = [np.exp(-0.5 * np.minimum((steps / width) ** 2, 60)) for width in _LEVEL_BANDWIDTHS]
+        bins = np.searchsorted((levels[1:] + levels[:-1]) / 2, y)
+        return cls(*_learn_table(means, bins, smoothers), float(np.mean((y - means) ** 2)), len(y))
+
+    @classmethod
+    def of_residuals(cls, means: Floats, residuals: Floats) -> "Shape":
+        variance = max(float(residuals.var()), 1e-6)
+        standard = (residuals - residuals.mean()) / np.sqrt(variance)
+        low, high = np.clip([standard.min() - 1, standard.max() + 1], [-15, 4.5], [-4.5, 15])
+        points = low + (np.arange(_BINS) + 0.5) * (high - low) / _BINS
+        # Each bump is pulled towards zero so that smoothing adds no variance. The widest is the normal curve.
+        smoothers = [
+            np.exp(-0.5 * np.minimum(((points - np.sqrt(1 - width**2) * points[:, None]) / width) ** 2, 60))
+            for width in _BANDWIDTHS
+        ]
+        bins = np.clip((standard - low) / (high - low) * _BINS, 0, _BINS - 1).astype(int)
+        return cls(*_learn_table(means, bins, smoothers), variance, len(residuals), (float(low), float(high)))
+
+    def probabilities(self, means: Floats, stretch: Floats, scale: Scale) -> Floats:
+        """Rows by the outcome's grid cells, roughly at `means`, which are in SDs."""
+        table = _nearness(means, self.anchors) @ self.table
+        if self.limits is None:
+            return table
+        edges = (scale.edges - scale.mean) / scale.sd
+        residuals = (edges - means[:, None]) / (stretch * np.sqrt(self.variance))[:, None]
+        position = np.clip((residuals - self.limits[0]) / (self.limits[1] - self.limits[0]), 0, 1) * _BINS
+        left = np.minimum(position.astype(int), _BINS - 1)
+        rows = np.arange(len(means))[:, None]
+        cumulative = np.cumsum(table, axis=1)[rows, left] - (left + 1 - position) * table[rows, left]
+        cells = np.maximum(np.diff(cumulative, axis=1), 0)
+        for heap, beyond in zip(_heaps(scale), (cumulative[:, 0], 1 - cumulative[:, -1]), strict=True):
+            cells += np.maximum(beyond, 0)[:, None] * heap
+        return cells
+
+
+def _heaps(scale: Scale) -> list[Floats]:
+    """Where probability beyond each bound goes: onto it if patients heap up there, otherwise nowhere."""
+    if scale.is_discrete:
+        return list(np.eye(len(scale.levels))[[0, -1]])
+    ends = (scale.cells_below(scale.low + scale.heap_width), 1 - scale.cells_below(scale.high - scale.heap_width))
+    widths = scale.cell_widths
+    return [piled * end * widths / (end @ widths) for piled, end in zip(scale.piled, ends, strict=True)]
+
+
+def _nearness(means: Floats, anchors: Floats) -> Floats:
+    """Each row's weight on each anchor, by linear interpolation."""
+    position = np.interp(means, anchors, np.arange(len(anchors)))
+    return np.maximum(1 - np.abs(position[:, None] - np.arange(len(anchors))), 0)
+
+
+def _learn_table(means: Floats, bins: Ints, smoothers: Sequence[Floats]) -> tuple[Floats, Floats]:
+    """Choose the anchors and the smoothing by held-out likelihood. Ties go to the simpler."""
+    size = len(smoothers[0])
+    smoothers = [smoother / smoother.sum(axis=1, keepdims=True) for smoother in smoothers]
+    fold = np.arange(len(bins)) % _FOLDS
+    candidates = []
+    for count in _ANCHOR_COUNTS:
+        anchors = np.unique(np.quantile(means, np.linspace(0.03, 0.97, count)).round(6))
+        near = _nearness(means, anchors)
+        counts = np.array([np.bincount(fold * size + bins, weight, _FOLDS * size) for weight in near.T])
+        counts = counts.reshape(len(anchors), _FOLDS, size).transpose(1, 0, 2)
+        for roughness, smoother in enumerate(smoothers):
+            held_out = np.sum(_smooth(counts.sum(axis=0) - counts, smoother)[fold, :, bins] * near, axis=1)
+            score = np.log(held_out + 0.01 / size).sum() - 0.5 * (len(anchors) + roughness)
+            candidates.append((score, anchors, _smooth(counts.sum(axis=0), smoother)))
+    return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+
+def _smooth(counts: Floats, smoother: Floats) -> Floats:
+    overall = counts.sum(axis=-2, keepdims=True) + 0.5 / counts.shape[-1] * (counts.shape[-1] < _BINS)
+    smoothed = (counts + _BORROWED_ROWS * overall / overall.sum(axis=-1, keepdims=True)) @ smoother
+    return smoothed / smoothed.sum(axis=-1, keepdims=True)
+
+
+def tilt(probabilities: Floats, points: Floats, means: Floats) -> Floats:
+    """The nearest distributions, in Kullback-Leibler divergence, that have exactly these means."""
+    offsets = (points - means[:, None]) / np.ptp(points)
+    # A trace of probability in every cell puts every mean within reach.
+    logs = np.log(probabilities + 1e-9 * np.exp(-np.abs(offsets) * 30))
+    tilted = np.empty_like(logs)
+    slope, low, high = np.zeros(len(means)), np.full(len(means), -np.inf), np.full(len(means), np.inf)
+    rows = np.arange(len(means))
+    for _ in range(100):
+        exponent = logs[rows] + slope[rows, None] * offsets[rows]
+        weights = np.exp(np.maximum(exponent - exponent.max(axis=1, keepdims=True), -200))
+        tilted[rows] = weights = weights / weights.sum(axis=1, keepdims=True)
+        error = np.einsum("ij,ij->i", weights, offsets[rows])
+        variance = np.einsum("ij,ij,ij->i", weights, offsets[rows], offsets[rows]) - error**2
+        unsettled = np.abs(error) > 1e-8
+        rows, error, variance = rows[unsettled], error[unsettled], variance[unsettled]
+        if not len(rows):
+            break
+        # Newton's method, kept inside a bracket of the root.
+        low[rows] = np.where(error < 0, slope[rows], low[rows])
+        high[rows] = np.where(error > 0, slope[rows], high[rows])
+        reach = 8 + np.abs(slope[rows])
+        step = slope[rows] - np.clip(error / np.maximum(variance, 1e-12), -reach, reach)
+        inside = (low[rows] < step) & (step < high[rows])
+        slope[rows] = np.where(inside, step, (low[rows] + high[rows]) / 2)
+    return tilted

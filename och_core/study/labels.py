@@ -1,0 +1,94 @@
+"""Match names and values that people spell differently: case, spaces, 1 and 1.0, yes and Y."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from och_core.arrays import Floats
+from och_core.errors import InputError, quoted
+
+_YES_NO = {
+    **dict.fromkeys(("yes", "y", "true", "checked"), "1"),
+    **dict.fromkeys(("no", "n", "false", "unchecked"), "0"),
+}
+
+
+def label_text(value: Any) -> str:
+    """A value as a person would write it: 1.0 is "1"."""
+    if isinstance(value, float | np.floating):
+        return f"{value:.15g}"
+    return " ".join(str(value).split())
+
+
+def as_number(value: Any) -> float:
+    """The number that a value spells, or NaN."""
+    if isinstance(value, str) and "_" in value:  # Python reads "1_2" as twelve.
+        return math.nan
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return math.nan
+
+
+def label_key(value: Any) -> str:
+    """What all spellings of one label have in common. Yes is "1" and no is "0"."""
+    text = label_text(value).casefold()
+    number = as_number(text)
+    return f"{number + 0.0:.15g}" if math.isfinite(number) else _YES_NO.get(text, text)
+
+
+def name_key(name: Any) -> str:
+    """What all spellings of one column name have in common."""
+    return re.sub(r"[\s_]+", " ", str(name)).strip().casefold()
+
+
+def matching_columns(table: pd.DataFrame, name: str) -> list[Any]:
+    """The columns that `name` can mean. An exact match hides looser ones."""
+    columns = list(table.columns)
+    return [c for c in columns if c == name] or [c for c in columns if name_key(c) == name_key(name)]
+
+
+def find_column(table: pd.DataFrame, name: str, where: str) -> pd.Series:
+    """The one column of the table called `where` that `name` means."""
+    matches = matching_columns(table, name)
+    if not matches:
+        raise InputError(
+            f"The {where} has no column '{name}'. Its columns are {quoted(table.columns, 12)}. "
+            f"Choose one of those, or add '{name}' to the {where}."
+        )
+    if len(matches) > 1:
+        raise InputError(f"The {where} has {len(matches)} columns called '{name}'. Rename all but one.")
+    return table[matches[0]]
+
+
+def distinct_values(column: pd.Series) -> list[Any]:
+    """The values that occur, without blanks: in their declared order, or else sorted."""
+    values = [value for value in column.dropna().unique() if label_text(value)]
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return sorted(values, key=list(column.cat.categories).index)
+    return sorted(values, key=_natural_order)
+
+
+def distinct_labels(values: Iterable[Any]) -> dict[str, str]:
+    """Each label's key, with its first spelling."""
+    labels: dict[str, str] = {}
+    for value in values:
+        labels.setdefault(label_key(value), label_text(value))
+    return labels
+
+
+def codes_of(column: pd.Series, codes: Mapping[str, float], other: float = math.nan) -> Floats:
+    """Look each value's key up in `codes`. Blanks become NaN, and other labels `other`."""
+    positions, values = pd.factorize(column)
+    found = [codes.get(label_key(value), other) if label_text(value) else math.nan for value in values]
+    return np.array([*found, math.nan], dtype=float)[positions]
+
+
+def _natural_order(value: Any) -> tuple[bool, float, str, str]:
+    key = label_key(value)
+    number = as_number(key)
+    return (math.isnan(number), 0.0 if math.isnan(number) else number, key, label_text(value))

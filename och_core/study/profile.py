@@ -1,0 +1,132 @@
+"""Everything about a study that outlives its rows: names, ranges, rules and counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from och_core.arrays import Floats
+from och_core.errors import InputError
+from och_core.study.covariates import Covariate
+from och_core.study.labels import find_column
+from och_core.study.missing import Imputer
+from och_core.study.outcome import OutcomeLabels, Scale
+from och_core.study.rules import Rule
+from och_core.study.support import Support
+
+Patients = pd.DataFrame | pd.Series | Mapping[str, Any]
+Status = Literal["eligible", "uncertain", "excluded", "beyond trial", "unsupported"]
+PerArm = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Who of one file was analysed, CONSORT style. Pairs are (control, treated)."""
+
+    in_file: int
+    other_arm: int
+    no_arm: int
+    in_arms: PerArm
+    removed_by_rule: tuple[PerArm, ...]
+    missing_outcome: PerArm
+    missing_baseline: PerArm
+    missing_covariate: PerArm
+    analysed: PerArm
+
+
+@dataclass(frozen=True)
+class Span:
+    """A covariate's range in steps, and its typical value in the cohort."""
+
+    low: float
+    high: float
+    step: float
+    typical: float
+
+
+@dataclass(frozen=True)
+class Eligibility:
+    """Where a patient stands, and the rules or values that put them there."""
+
+    status: Status
+    reasons: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A study without its patients. `baseline_covariate` is the position of the current score, if any."""
+
+    title: str
+    arms: tuple[str, str]
+    outcome: OutcomeLabels
+    scale: Scale
+    covariates: tuple[Covariate, ...]
+    spans: tuple[Span, ...]
+    rules: tuple[Rule, ...]
+    has_baseline: bool
+    baseline_covariate: int | None
+    trial_source: str
+    cohort_source: str
+    trial_flow: Flow
+    cohort_flow: Flow
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    imputer: Imputer
+    trial_support: Support
+    cohort_support: tuple[Support, Support]
+
+    def position(self, name: str) -> int | None:
+        """Which covariate has this name."""
+        return next((j for j, covariate in enumerate(self.covariates) if covariate.name == name), None)
+
+    def describe_rule(self, rule: Rule) -> str:
+        position = self.position(rule.column)
+        return rule.describe(None if position is None else self.covariates[position].label)
+
+    def read(self, patients: Patients) -> Floats:
+        """Patients by covariates, from a table or from one patient's mapping. NaN is unknown."""
+        if isinstance(patients, pd.Series | Mapping):
+            single = all(np.ndim(value) == 0 for _, value in patients.items())
+            patients = pd.DataFrame([dict(patients)] if single else dict(patients))
+        if not isinstance(patients, pd.DataFrame):
+            raise InputError("Give the patients as a table (DataFrame) with a column for each covariate.")
+        where = "patient table"
+        return np.column_stack([c.read(find_column(patients, c.name, where), where) for c in self.covariates])
+
+    def eligibility(self, values: Floats) -> list[Eligibility]:
+        """Each patient's standing. Lack of support in the cohort outranks everything else."""
+        findings: list[tuple[Status, np.ndarray, str]] = []
+        for arm, support in zip(self.arms, self.cohort_support, strict=True):
+            lacking = support.lacks(values, self.covariates)
+            for j, covariate in enumerate(self.covariates):
+                findings.append(("unsupported", lacking[:, j], f"this {covariate.label} on {arm}"))
+            remote = support.is_remote(values, self.covariates) & ~lacking.any(axis=1)
+            findings.append(("unsupported", remote, f"this combination of values on {arm}"))
+        undecided = []
+        for rule in self.rules:
+            at = self.position(rule.column)
+            column = np.full(len(values), np.nan) if at is None else values[:, at]
+            undecided.append(np.isnan(column))
+            if at is not None:
+                excluded = rule.excludes(self.covariates[at], column)
+                findings.append(("excluded", excluded, self.describe_rule(rule)))
+        outside = self.trial_support.never_had(values, self.covariates)
+        findings += [("beyond trial", outside[:, j], c.label) for j, c in enumerate(self.covariates)]
+        findings += [
+            ("uncertain", rows, self.describe_rule(rule))
+            for rows, rule in zip(undecided, self.rules, strict=True)
+        ]
+
+        def judge(found: np.ndarray) -> Eligibility:
+            hits = [findings[i] for i in np.flatnonzero(found)]
+            if not hits:
+                return Eligibility("eligible")
+            return Eligibility(hits[0][0], tuple(why for status, _, why in hits if status == hits[0][0]))
+
+        # Many patients share a pattern of findings, so each pattern is judged once.
+        table = np.column_stack([rows for _, rows, _ in findings])
+        keys = [row.tobytes() for row in table]
+        verdicts = {key: judge(np.frombuffer(key, dtype=bool)) for key in set(keys)}
+        return [verdicts[key] for key in keys]

@@ -1,0 +1,87 @@
+"""Where a group of patients lies, summarised without any patient's row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from och_core.arrays import Floats, Mask, spread, subsample
+from och_core.study.covariates import Covariate, encode
+
+_BINS = 40
+_NEAR_BINS = 5
+_FEWEST_NEIGHBOURS = 3
+_FEWEST_IN_CATEGORY = 5
+_RANGE_TOLERANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Support:
+    """Each covariate's range and histogram, and an ellipsoid around the group as a whole."""
+
+    low: Floats
+    high: Floats
+    counts: tuple[Floats, ...]
+    centre: Floats
+    whitening: Floats
+    radius: float
+
+    @classmethod
+    def learn(cls, values: Floats, design: Floats, covariates: Sequence[Covariate]) -> "Support":
+        columns = [column[~np.isnan(column)] for column in values.T]
+        low = np.array([column.min() if len(column) else 0.0 for column in columns])
+        high = np.array([column.max() if len(column) else 0.0 for column in columns])
+        counts = tuple(
+            np.bincount(_bin(column, low[j], high[j]), minlength=_BINS)
+            if covariate.is_numeric
+            else np.bincount(column.astype(int), minlength=len(covariate.levels))
+            for j, (covariate, column) in enumerate(zip(covariates, columns, strict=True))
+        )
+        design = design[subsample(len(design), 50_000)]
+        centre, scale = design.mean(axis=0), spread(design)
+        standard = (design - centre) / scale
+        eigenvalues, vectors = np.linalg.eigh(standard.T @ standard / len(design))
+        whitening = vectors / np.sqrt(np.maximum(eigenvalues, 0) + 0.02) / scale[:, None]
+        distances = np.linalg.norm((design - centre) @ whitening, axis=1)
+        radius = 1.25 * float(np.quantile(distances, 0.999)) + 0.25
+        return cls(low, high, tuple(count.astype(float) for count in counts), centre, whitening, radius)
+
+    def lacks(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
+        """Patients by covariates: the group has (almost) nobody with a value like this one."""
+        lacking = np.zeros(values.shape, dtype=bool)
+        for j, covariate in enumerate(covariates):
+            known = ~np.isnan(values[:, j])
+            column, low, high = values[known, j], self.low[j], self.high[j]
+            if covariate.is_numeric:
+                near = np.convolve(self.counts[j], np.ones(2 * _NEAR_BINS + 1), mode="same")
+                beyond = np.maximum(low - column, column - high) > _RANGE_TOLERANCE * (high - low)
+                lacking[known, j] = beyond | (near[_bin(column, low, high)] < _FEWEST_NEIGHBOURS)
+            else:
+                lacking[known, j] = self.counts[j][column.astype(int)] < _FEWEST_IN_CATEGORY
+        return lacking
+
+    def is_remote(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
+        """Whether the combination of values is far from the group, judged on the known ones."""
+        unknown = np.repeat(np.isnan(values), [covariate.width for covariate in covariates], axis=1)
+        offsets = np.where(unknown, 0.0, encode(covariates, values) - self.centre) @ self.whitening
+        remote = np.linalg.norm(offsets, axis=1) > self.radius
+        for row in np.flatnonzero(remote & unknown.any(axis=1)):
+            free = self.whitening[unknown[row]].T
+            nearest = offsets[row] - free @ np.linalg.lstsq(free, offsets[row])[0]
+            remote[row] = np.linalg.norm(nearest) > self.radius
+        return remote
+
+    def covers(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
+        return ~(self.lacks(values, covariates).any(axis=1) | self.is_remote(values, covariates))
+
+    def never_had(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
+        """Patients by covariates: the value is outside the group's range, or a category that it lacks."""
+        outside = (values < self.low) | (values > self.high)
+        for j, covariate in enumerate(covariates):
+            if not covariate.is_numeric:
+                outside[:, j] = np.isin(values[:, j], np.flatnonzero(self.counts[j] == 0))
+        return outside
+
+
+def _bin(column: Floats, low: float, high: float) -> np.ndarray:
+    return np.clip((column - low) / ((high - low) or 1.0) * _BINS, 0, _BINS - 1).astype(int)
