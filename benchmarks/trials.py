@@ -47,8 +47,15 @@ class RealTrial:
             improvement=sign * (patients["after"] - patients["before"]),
         )
         return Study(
-            trial, cohort, treatment="arm", control=0, treated=1, covariates=self.covariates, outcome="after",
-            baseline="before", rules=[f"{self.rule[0]} above {self.rule[1]}"],
+            trial,
+            cohort,
+            treatment="arm",
+            control=0,
+            treated=1,
+            covariates=self.covariates,
+            outcome="after",
+            baseline="before",
+            rules=[f"{self.rule[0]} above {self.rule[1]}"],
         )
 
 
@@ -59,7 +66,9 @@ def with_constant(columns: pd.DataFrame | Floats) -> Floats:
 def actg175(path: Path) -> RealTrial:
     """ACTG 175, as in the R package speff2trial: zidovudine alone against zidovudine with didanosine."""
     table = pd.read_csv(path).rename(columns={"arms": "arm", "cd40": "before", "cd420": "after"})
-    return _complete("ACTG 175", table[table["arm"] <= 1], ["age", "wtkg", "karnof", "preanti"], ("age", 34), True)
+    return _complete(
+        "ACTG 175", table[table["arm"] <= 1], ["age", "wtkg", "karnof", "preanti"], ("age", 34), True
+    )
 
 
 def opt() -> RealTrial:
@@ -70,6 +79,8 @@ def opt() -> RealTrial:
     return _complete("OPT", table, ["Age", "N.qualifying.teeth", "BL.GE"], ("N.qualifying.teeth", 14), False)
 
 
-def _complete(name: str, table: pd.DataFrame, covariates: list[str], rule: tuple[str, float], higher: bool) -> RealTrial:
+def _complete(
+    name: str, table: pd.DataFrame, covariates: list[str], rule: tuple[str, float], higher: bool
+) -> RealTrial:
     patients = table[[*covariates, "arm", "before", "after"]].dropna().reset_index(drop=True)
     return RealTrial(name, patients, covariates, rule, higher)

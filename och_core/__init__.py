@@ -7,6 +7,20 @@ from och_core.reading import read_table
 from och_core.results import Goal
 from och_core.study.rules import Rule
 from och_core.study.study import Study
+from och_core.study_file import load
 from och_core.version import __version__
 
-__all__ = ["METHODS", "Goal", "InputError", "Model", "PrivacyWarning", "Rule", "Study", "__version__", "fit", "fit_each", "load", "read_table"]
+__all__ = [
+    "METHODS",
+    "Goal",
+    "InputError",
+    "Model",
+    "PrivacyWarning",
+    "Rule",
+    "Study",
+    "__version__",
+    "fit",
+    "fit_each",
+    "load",
+    "read_table",
+]

@@ -107,6 +107,15 @@ class Model(ABC):
         batches = self._batches(self.profile.read(patients))
         return self._as_chances([self._chance_moments(b, self._mixtures(b.x), goal) for b in batches], level)
 
+    @single_threaded
+    def single_source_effects(self, patients: Patients) -> tuple[Floats, Floats]:
+        """For comparison: the effect from the trial alone (linear in each arm), and from the cohort alone."""
+        batches = self._batches(self.profile.read(patients))
+        effects = np.concatenate(
+            [batch.average(self.evidence.single_sources.at(batch.x)) for batch in batches]
+        )
+        return effects[:, 0], effects[:, 1]
+
     def eligibility(self, patients: Patients) -> list[Eligibility]:
         """Whether each patient would have been in the trial, and whether the cohort has anyone alike."""
         return self.profile.eligibility(self.profile.read(patients))

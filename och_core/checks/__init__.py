@@ -1,1 +1,1 @@
-"""Checks of the assumptions, as far as the data can show them."""
+"""Checks of a study's assumptions. They give numbers and a verdict, and keep no patient's row."""

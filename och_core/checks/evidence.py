@@ -1,1 +1,124 @@
-class Evidence: ...
+"""The results of the checks. All figures are in the outcome's own units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from och_core.arrays import Floats
+from och_core.robust.basis import Basis
+
+Verdict = Literal["passed", "caution", "failed"]
+Anchor = Literal["before", "zero", "pooled"]
+Group = Literal["eligible", "excluded"]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its 95% limits."""
+
+    value: float
+    low: float
+    high: float
+
+    @classmethod
+    def around(cls, value: float, variance: float, unit: float = 1.0, origin: float = 0.0) -> "Interval":
+        margin = 1.96 * np.sqrt(max(variance, 0.0))
+        return cls(*(float(origin + unit * v) for v in (value, value - margin, value + margin)))
+
+
+@dataclass(frozen=True)
+class HullSide:
+    """What the hull allows, from `start` to `end`; what the trial found; and how many SEs outside that is."""
+
+    start: float
+    end: float
+    trial: Interval
+    excess: float
+
+
+@dataclass(frozen=True)
+class HullCheck:
+    """Does the trial fall inside the hull? Each arm's side runs from the `anchor` to the cohort's after."""
+
+    verdict: Verdict
+    anchor: Anchor
+    arms: tuple[HullSide, HullSide]
+    effect: HullSide
+
+
+@dataclass(frozen=True)
+class WeightsCheck:
+    """Can the trial tell the weights apart?"""
+
+    verdict: Verdict
+    weights: tuple[Interval, Interval]
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Means, or shares of a category. Both gaps are standardised mean differences."""
+
+    label: str
+    is_share: bool
+    trial: float
+    cohort: float
+    cohort_arms: tuple[float, float]
+    trial_gap: float
+    arm_gap: float
+
+
+@dataclass(frozen=True)
+class OverlapCheck:
+    """The share of the trial's patients whom each arm of the cohort covers."""
+
+    verdict: Verdict
+    covered: tuple[float, float]
+    balance: tuple[Balance, ...]
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    """The effect in a hidden `edge` of the trial: as predicted without it, and as observed there."""
+
+    verdict: Verdict
+    edge: str
+    hidden: int
+    predicted: Interval
+    observed: Interval
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The average effect in one group of the cohort's patients. `selected` is a paper method's, if in use."""
+
+    group: Group
+    patients: int
+    trial_only: Interval
+    cohort_only: Interval
+    combined: Interval
+    selected: Interval | None = None
+
+
+@dataclass(frozen=True)
+class SingleSources:
+    """The effect's coefficients from the trial alone and from the cohort alone."""
+
+    basis: Basis
+    coefficients: Floats
+
+    def at(self, x: Floats) -> Floats:
+        """Rows by the two sources."""
+        return self.basis.features(x) @ self.coefficients.T
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All checks of a study. `rehearsal` is None if the trial is too small to spare an edge."""
+
+    hull: HullCheck
+    weights: WeightsCheck
+    overlap: OverlapCheck
+    rehearsal: Rehearsal | None
+    comparisons: tuple[Comparison, ...]
+    single_sources: SingleSources

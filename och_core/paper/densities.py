@@ -21,8 +21,10 @@ class DensityRecipe:
 
 DENSITY_RECIPES = {
     "och2": DensityRecipe(
-        "after", (0, 1), "OCHd, as published. Its weights are fitted apart from the effect's, so the curves' "
-        "averages need not differ by the effect shown."
+        "after",
+        (0, 1),
+        "OCHd, as published. Its weights are fitted apart from the effect's, so the curves' "
+        "averages need not differ by the effect shown.",
     ),
     "unc2": DensityRecipe("after", (-np.inf, np.inf), "UNCd, as published, with negative parts cut off."),
     "rct": DensityRecipe("trial", (1, 1), "From the trial alone, so each curve has one part."),
@@ -87,7 +89,9 @@ class DensityHull:
             density = regression.density
             reached = density.targets @ (covered * density.axis.widths)
             moves = regression.perturbations(reached, density.penalty)
-            return (probabilities @ covered)[:, None] + density.ridge.predict(self.regressions.scaled(x), moves)
+            return (probabilities @ covered)[:, None] + density.ridge.predict(
+                self.regressions.scaled(x), moves
+            )
 
         before, after = self._ends(x)
         unchanged = replicates(self.regressions["before"], before) if self._is_mixture else 0.0

@@ -110,7 +110,9 @@ def _descend(loss: Callable[[int, int], float], widths: int, penalties: int) -> 
         while True:
             moves = [(0, 0), (stride, 0), (-stride, 0), (0, 1), (0, -1)]
             near = [(here[0] + across, here[1] + down) for across, down in moves]
-            best = min(((w, p) for w, p in near if 0 <= w < widths and 0 <= p < penalties), key=lambda s: loss(*s))
+            best = min(
+                ((w, p) for w, p in near if 0 <= w < widths and 0 <= p < penalties), key=lambda s: loss(*s)
+            )
             if best == here:
                 break
             here = best

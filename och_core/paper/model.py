@@ -1,11 +1,13 @@
 """A study fitted by one of the paper's methods."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from och_core.arrays import Floats
-from och_core.checks.evidence import Evidence
+from och_core.checks.comparison import groups
+from och_core.checks.evidence import Comparison, Evidence, Interval
 from och_core.errors import InputError
 from och_core.limits import MAX_EXACT_ROWS
 from och_core.model import Model
@@ -52,7 +54,19 @@ class PaperModel(Model):
 
     @property
     def evidence(self) -> Evidence:
-        return self.companion.evidence
+        return replace(self.companion.evidence, comparisons=self._comparisons)
+
+    @cached_property
+    def _comparisons(self) -> tuple[Comparison, ...]:
+        """The companion's comparisons, with this method's own estimate added."""
+        comparisons = []
+        for known, (*_, x) in zip(
+            self.companion.evidence.comparisons, groups(self.profile, self.cohort), strict=True
+        ):
+            effect = float(self._effect(x).mean())
+            variance = float(np.mean((self._bootstrap.at(x).mean(axis=1) - effect) ** 2))
+            comparisons.append(replace(known, selected=Interval.around(effect, variance)))
+        return tuple(comparisons)
 
     def effect_coefficients(self) -> Floats:
         """The fitted coefficient of each term in the method's definition."""

@@ -77,7 +77,9 @@ def calibrate(
     weights = [_Moments(0.0, np.full(2, 0.5), np.eye(2) / 12)] * len(hulls)
     for remaining in reversed(range(_PASSES)):
         data = _condense(designs, outcomes, [noise[rows] for rows in in_arm])
-        fits = [_fit_hull(h, w, basis, *data, float(noise.mean())) for h, w in zip(hulls, weights, strict=True)]
+        fits = [
+            _fit_hull(h, w, basis, *data, float(noise.mean())) for h, w in zip(hulls, weights, strict=True)
+        ]
         weights = [fit[1] for fit in fits]
         surface, weight = _mix([fit[0] for fit in fits]), _mix(weights)
         if remaining:
@@ -159,13 +161,20 @@ def _fit_hull(
     base = -0.5 * residual @ solved[:, 0] - np.log(factor[0].diagonal()).sum()
 
     fits, holds = [], []
-    weight_priors = ((1 - UNBOUNDED_WEIGHTS, _WEIGHT_GRID, _WEIGHT_GRID_VARIANCE), (UNBOUNDED_WEIGHTS, np.full((1, 2), 0.5), 1.0))
-    for (chance, centres, variance), *others in product(weight_priors, OFFSET, EXTRA_EFFECT, EXTRA_PROGNOSIS, EXTRA_MODIFIERS):
+    weight_priors = (
+        (1 - UNBOUNDED_WEIGHTS, _WEIGHT_GRID, _WEIGHT_GRID_VARIANCE),
+        (UNBOUNDED_WEIGHTS, np.full((1, 2), 0.5), 1.0),
+    )
+    for (chance, centres, variance), *others in product(
+        weight_priors, OFFSET, EXTRA_EFFECT, EXTRA_PROGNOSIS, EXTRA_MODIFIERS
+    ):
         variances = np.array([variance, *(noise * other[1] for other in others)])[kinds]
         fit = _fit_hypothesis(information, score, variances, centres)
         log_prior = np.log(chance) + sum(np.log(other[0]) for other in others)
         fits.append(fit._replace(log_evidence=fit.log_evidence + log_prior + base))
-        holds.append(centres is _WEIGHT_GRID and others[1] is EXTRA_EFFECT[0] and others[3] is EXTRA_MODIFIERS[0])
+        holds.append(
+            centres is _WEIGHT_GRID and others[1] is EXTRA_EFFECT[0] and others[3] is EXTRA_MODIFIERS[0]
+        )
     evidence, mean, covariance = _mix(fits)
     overruled = 1 - softmax([fit.log_evidence for fit in fits]) @ holds
 
@@ -173,7 +182,9 @@ def _fit_hull(
     state = _Moments(
         evidence,
         start + reach @ solved[:, 0] + passed_on @ mean,
-        uncertain - reach @ cho_solve(factor, reach.T, check_finite=False) + passed_on @ covariance @ passed_on.T,
+        uncertain
+        - reach @ cho_solve(factor, reach.T, check_finite=False)
+        + passed_on @ covariance @ passed_on.T,
     )
     return state, _Moments(evidence, mean[:2], covariance[:2, :2]), float(overruled)
 

@@ -6,7 +6,11 @@ from functools import partial
 import numpy as np
 
 from och_core.arrays import Floats, single_threaded
-from och_core.checks.running import run_checks
+from och_core.checks.comparison import compare
+from och_core.checks.evidence import Evidence
+from och_core.checks.hull import check_hull, check_weights
+from och_core.checks.overlap import check_overlap
+from och_core.checks.rehearsal import rehearse
 from och_core.model import Progress
 from och_core.robust.basis import Basis
 from och_core.robust.calibration import Calibration, TrialRows, calibrate
@@ -21,8 +25,11 @@ from och_core.study.study import Sample
 
 
 @single_threaded
-def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progress = lambda *_: None) -> RobustModel:
+def fit_robust(
+    profile: Profile, trial: Sample, cohort: Sample, progress: Progress = lambda *_: None
+) -> RobustModel:
     scale = profile.scale
+    in_units = trial, cohort
     trial, cohort = _in_sds(trial, scale), _in_sds(cohort, scale)
     use_before = profile.has_baseline and profile.baseline_covariate is None
 
@@ -31,27 +38,35 @@ def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progre
     progress(0.2, "Learning from every cohort patient")
     surfaces = fit_surfaces(basis, cohort, profile)
     progress(0.55, "Learning how outcomes vary between people")
-    mixture = learn_mixture(basis, cohort, surfaces, scale, use_before)
+    shapes = learn_mixture(basis, cohort, surfaces, scale, use_before)
 
     def calibrate_on(rows: TrialRows) -> Calibration:
         ends = surfaces.after.mean.reshape(2, -1)
-        implied = partial(mixture.implied_variance, rows.features, rows.arm, ends=ends)
+        implied = partial(shapes.implied_variance, rows.features, rows.arm, ends=ends)
         return calibrate(surfaces.hulls, basis, rows, implied)
 
     progress(0.7, "Calibrating on the trial")
     rows = _trial_rows(basis, trial, surfaces, profile)
     calibration = calibrate_on(rows)
-    return RobustModel(
-        profile,
-        basis,
-        calibration,
-        fit_to_trial(mixture, calibration, rows, scale, use_before),
-        partial(run_checks, trial=trial, cohort=cohort, rows=rows, surfaces=surfaces, calibrate_on=calibrate_on),
-    )
+    mixture = fit_to_trial(shapes, calibration, rows, scale, use_before)
+
+    @single_threaded
+    def run_checks() -> Evidence:
+        return Evidence(
+            check_hull(profile, rows, surfaces),
+            check_weights(calibration),
+            check_overlap(profile, *in_units),
+            rehearse(profile, trial, rows, surfaces, calibrate_on),
+            *compare(profile, basis, cohort, rows, surfaces, calibration),
+        )
+
+    return RobustModel(profile, basis, calibration, mixture, run_checks)
 
 
 def _in_sds(sample: Sample, scale: Scale) -> Sample:
-    return replace(sample, before=(sample.before - scale.mean) / scale.sd, after=(sample.after - scale.mean) / scale.sd)
+    return replace(
+        sample, before=(sample.before - scale.mean) / scale.sd, after=(sample.after - scale.mean) / scale.sd
+    )
 
 
 def _trial_rows(basis: Basis, trial: Sample, surfaces: Surfaces, profile: Profile) -> TrialRows:

@@ -57,12 +57,15 @@ class Mixture:
         treated = expit(features @ self.propensity)
         unchanged = self.unchanged.variance(features) + treated * (1 - treated) * (features @ self.gap) ** 2
         variances = [
-            weight * scatter.variance(features) + (1 - weight) * (unchanged + weight * (features @ (end - self.before)) ** 2)
+            weight * scatter.variance(features)
+            + (1 - weight) * (unchanged + weight * (features @ (end - self.before)) ** 2)
             for weight, scatter, end in zip(weights, self.responding, ends, strict=True)
         ]
         return np.where(arm == 1, variances[1], variances[0]) + 1e-6
 
-    def components(self, features: Floats, arm: int, mean: Floats, calibration: Calibration, scale: Scale) -> Floats:
+    def components(
+        self, features: Floats, arm: int, mean: Floats, calibration: Calibration, scale: Scale
+    ) -> Floats:
         """Rows by weighted components by cells, for one arm whose mixture must average `mean`."""
         weight = mixing_weights(calibration)[arm]
         points = (scale.grid - scale.mean) / scale.sd
@@ -70,15 +73,26 @@ class Mixture:
         responding_at, unchanged_at = _place(mean, distance, weight, *inner_bounds(scale))
 
         scatter = self.responding[arm]
-        responding = scatter.shape.probabilities(responding_at, self.widths[arm, 0] * scatter.stretch(features), scale)
+        responding = scatter.shape.probabilities(
+            responding_at, self.widths[arm, 0] * scatter.stretch(features), scale
+        )
         treated, gap = expit(features @ self.propensity), features @ self.gap
         stretch = self.widths[arm, 1] * self.unchanged.stretch(features)
-        groups = [(treated, (1 - treated) * gap), (1 - treated, -treated * gap)] if self.gap.any() else [(1 + gap, gap)]
+        groups = (
+            [(treated, (1 - treated) * gap), (1 - treated, -treated * gap)]
+            if self.gap.any()
+            else [(1 + gap, gap)]
+        )
         unchanged = np.sum(
-            [share[:, None] * self.unchanged.shape.probabilities(unchanged_at + shift, stretch, scale) for share, shift in groups],
+            [
+                share[:, None] * self.unchanged.shape.probabilities(unchanged_at + shift, stretch, scale)
+                for share, shift in groups
+            ],
             axis=0,
         )
-        tilted = tilt(np.concatenate([responding, unchanged]), points, np.concatenate([responding_at, unchanged_at]))
+        tilted = tilt(
+            np.concatenate([responding, unchanged]), points, np.concatenate([responding_at, unchanged_at])
+        )
         return np.stack([weight * tilted[: len(mean)], (1 - weight) * tilted[len(mean) :]], axis=1)
 
 
@@ -99,14 +113,20 @@ def _place(mean: Floats, distance: Floats, weight: float, low: float, high: floa
     return np.clip((mean - (1 - weight) * unchanged) / weight, low, high), unchanged
 
 
-def learn_mixture(basis: Basis, cohort: Sample, surfaces: Surfaces, scale: Scale, use_before: bool) -> Mixture:
+def learn_mixture(
+    basis: Basis, cohort: Sample, surfaces: Surfaces, scale: Scale, use_before: bool
+) -> Mixture:
     """The shapes that the cohort shows. Without `use_before`, the unchanged one is a stand-in for now."""
     responding = []
     for arm, surface in enumerate(surfaces.after.mean.reshape(2, -1)):
         features, sample = _pilot(basis, cohort, cohort.has_after(arm))
-        responding.append(_scatter(basis, features, features @ surface, sample.after, surfaces.after.optimism, scale))
+        responding.append(
+            _scatter(basis, features, features @ surface, sample.after, surfaces.after.optimism, scale)
+        )
     nothing = np.zeros(basis.size)
-    mixture = Mixture((responding[0], responding[1]), responding[0], surfaces.before.mean, nothing, nothing, np.ones((2, 2)))
+    mixture = Mixture(
+        (responding[0], responding[1]), responding[0], surfaces.before.mean, nothing, nothing, np.ones((2, 2))
+    )
     if not use_before:
         return mixture
 
@@ -134,7 +154,9 @@ def _propensity(basis: Basis, features: Floats, arm: Floats) -> Floats:
     return coefficients
 
 
-def _scatter(basis: Basis, features: Floats, means: Floats, y: Floats, optimism: float, scale: Scale) -> Scatter:
+def _scatter(
+    basis: Basis, features: Floats, means: Floats, y: Floats, optimism: float, scale: Scale
+) -> Scatter:
     if scale.is_discrete:
         return Scatter(Shape.of_levels(means, y, (scale.grid - scale.mean) / scale.sd), np.zeros(basis.size))
     residuals = (y - means) * optimism
@@ -152,14 +174,20 @@ def _stretch(features: Floats, widening: Floats) -> Floats:
     return np.clip(1 + features @ widening, 0.45, 2.0) ** 1.5
 
 
-def fit_to_trial(mixture: Mixture, calibration: Calibration, trial: TrialRows, scale: Scale, use_before: bool) -> Mixture:
+def fit_to_trial(
+    mixture: Mixture, calibration: Calibration, trial: TrialRows, scale: Scale, use_before: bool
+) -> Mixture:
     """Let the trial correct the components' widths, and supply the unchanged shape if the cohort could not."""
     if scale.type == "binary" or (scale.is_discrete and use_before):
         return mixture
-    means = np.take_along_axis(trial.features @ calibration.coefficients.T, trial.arm.astype(int)[:, None], 1)[:, 0]
+    means = np.take_along_axis(
+        trial.features @ calibration.coefficients.T, trial.arm.astype(int)[:, None], 1
+    )[:, 0]
     means = np.clip(means, *inner_bounds(scale))
     if not use_before:
-        mixture = replace(mixture, unchanged=Scatter(Shape.of_residuals(means, trial.y - means), 0 * mixture.gap))
+        mixture = replace(
+            mixture, unchanged=Scatter(Shape.of_residuals(means, trial.y - means), 0 * mixture.gap)
+        )
     rows = subsample(len(means), _ROWS_FOR_WIDTHS)
     trial, means = trial[rows], means[rows]
     cell = np.searchsorted(scale.edges[1:-1], trial.y * scale.sd + scale.mean)
@@ -170,7 +198,9 @@ def fit_to_trial(mixture: Mixture, calibration: Calibration, trial: TrialRows, s
         return float(np.log(cells[np.arange(own.sum()), cell[own]] + 0.01 / cells.shape[1]).sum())
 
     for component, (factors, prior_sd) in ((1, _ADJUSTMENT if use_before else _DISCOVERY), (0, _ADJUSTMENT)):
-        candidates = [replace(mixture, widths=mixture.widths * np.exp(f * np.eye(2)[component])) for f in factors]
+        candidates = [
+            replace(mixture, widths=mixture.widths * np.exp(f * np.eye(2)[component])) for f in factors
+        ]
         scores = np.array([[log_likelihood(candidate, arm) for candidate in candidates] for arm in (0, 1)])
         chosen = softmax(scores - 0.5 * (factors / prior_sd) ** 2, axis=1) @ factors
         mixture = replace(mixture, widths=mixture.widths * np.exp(np.outer(chosen, np.eye(2)[component])))

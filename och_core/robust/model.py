@@ -30,7 +30,7 @@ class RobustModel(Model):
         basis: Basis,
         calibration: Calibration,
         mixture: Mixture,
-        evidence: Evidence | Callable[["RobustModel"], Evidence],
+        evidence: Evidence | Callable[[], Evidence],
     ) -> None:
         self.profile, self.basis, self.calibration, self.mixture = profile, basis, calibration, mixture
         self._evidence = evidence
@@ -38,7 +38,7 @@ class RobustModel(Model):
     @property
     def evidence(self) -> Evidence:
         if not isinstance(self._evidence, Evidence):
-            self._evidence = self._evidence(self)
+            self._evidence = self._evidence()
         return self._evidence
 
     @property
@@ -54,7 +54,9 @@ class RobustModel(Model):
                 "curve is learned from the trial. This goes beyond the paper."
             )
         if self.profile.baseline_covariate is not None:
-            return "Shapes come from the cohort; the spread around the current score is learned from the trial."
+            return (
+                "Shapes come from the cohort; the spread around the current score is learned from the trial."
+            )
         return "Shapes come from the cohort; the shares and the averages are calibrated on the trial."
 
     @cached_property
@@ -73,7 +75,9 @@ class RobustModel(Model):
         low, high = inner_bounds(self.profile.scale)
         means = self.calibration.coefficients @ features.T
         sd = np.sqrt([self._variance(x, features, arm) for arm in (0, 1)])
-        return np.clip(means + _expected_excess(low - means, sd) - _expected_excess(means - high, sd), low, high)
+        return np.clip(
+            means + _expected_excess(low - means, sd) - _expected_excess(means - high, sd), low, high
+        )
 
     def _effect(self, x: Floats) -> Floats:
         control, treated = self._means(x, self.basis.features(x))
@@ -114,7 +118,9 @@ class RobustModel(Model):
         of_weight = per_weight**2 * np.minimum(self.calibration.weight_covariance.diagonal(), 1 / 12)
 
         # What the mean leaves open is known about as well as the rows behind the shapes allow.
-        counts = [[scatter.shape.count, self.mixture.unchanged.shape.count] for scatter in self.mixture.responding]
+        counts = [
+            [scatter.shape.count, self.mixture.unchanged.shape.count] for scatter in self.mixture.responding
+        ]
         unexplained = np.maximum(chance * (1 - chance) - per_mean**2 * variance, 0)
         return of_mean + of_weight + unexplained * np.sum(shares / counts, axis=1)
 

@@ -72,7 +72,10 @@ def _heaps(scale: Scale) -> list[Floats]:
     """Where probability beyond each bound goes: onto it if patients heap up there, otherwise nowhere."""
     if scale.is_discrete:
         return list(np.eye(len(scale.levels))[[0, -1]])
-    ends = (scale.cells_below(scale.low + scale.heap_width), 1 - scale.cells_below(scale.high - scale.heap_width))
+    ends = (
+        scale.cells_below(scale.low + scale.heap_width),
+        1 - scale.cells_below(scale.high - scale.heap_width),
+    )
     widths = scale.cell_widths
     return [piled * end * widths / (end @ widths) for piled, end in zip(scale.piled, ends, strict=True)]
 

@@ -67,8 +67,16 @@ class Simulation:
 
     def study(self) -> Study:
         return Study(
-            self.trial, self.cohort, treatment="arm", control=0, treated=1, covariates=self.covariates,
-            outcome="y", time="step", before=0, after=1,
+            self.trial,
+            self.cohort,
+            treatment="arm",
+            control=0,
+            treated=1,
+            covariates=self.covariates,
+            outcome="y",
+            time="step",
+            before=0,
+            after=1,
         )
 
 

@@ -57,7 +57,9 @@ def about_columns(source: Source, roles: Roles) -> Iterator[str]:
             yield f"In the {source.where}: {question}"
 
 
-def about_values(trial: Records, cohort: Records, covariates: Sequence[Covariate], name: str) -> Iterator[str]:
+def about_values(
+    trial: Records, cohort: Records, covariates: Sequence[Covariate], name: str
+) -> Iterator[str]:
     """Different units, one-sided categories, and rows that occur twice."""
     for j, covariate in enumerate(covariates):
         in_trial, in_cohort = trial.values[:, j], cohort.values[:, j]
@@ -103,7 +105,9 @@ def _is_varied(records: Records) -> bool:
 def _different_units(name: str, trial: Floats, cohort: Floats) -> Iterator[str]:
     if np.isnan(trial).all() or np.isnan(cohort).all():
         return
-    (low_t, mid_t, high_t), (low_c, mid_c, high_c) = (np.nanpercentile(v, [15, 50, 85]) for v in (trial, cohort))
+    (low_t, mid_t, high_t), (low_c, mid_c, high_c) = (
+        np.nanpercentile(v, [15, 50, 85]) for v in (trial, cohort)
+    )
     apart = low_t > high_c or low_c > high_t
     # A ratio means something only for quantities that stay clear of zero.
     if apart and min(low_t, low_c) > 0 and max(mid_t / mid_c, mid_c / mid_t) > 1.7:

@@ -7,13 +7,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from och_core.arrays import Floats
+from och_core.arrays import Floats, Mask
 from och_core.errors import InputError
 from och_core.study.covariates import Covariate
 from och_core.study.labels import find_column
 from och_core.study.missing import Imputer
 from och_core.study.outcome import OutcomeLabels, Scale
-from och_core.study.rules import Rule
+from och_core.study.rules import Rule, exclusions
 from och_core.study.support import Support
 
 Patients = pd.DataFrame | pd.Series | Mapping[str, Any]
@@ -84,6 +84,19 @@ class Profile:
     def describe_rule(self, rule: Rule) -> str:
         position = self.position(rule.column)
         return rule.describe(None if position is None else self.covariates[position].label)
+
+    def typical_patient(self) -> dict[str, float | str]:
+        """The cohort's median of each number and its commonest category."""
+        return {
+            covariate.name: span.typical if covariate.is_numeric else covariate.show(span.typical)
+            for covariate, span in zip(self.covariates, self.spans, strict=True)
+        }
+
+    def turns_away(self, values: Floats) -> Mask:
+        """Which of these patients the rules would have kept out of the trial."""
+        return np.any(
+            [np.zeros(len(values), dtype=bool), *exclusions(self.rules, self.covariates, values)], axis=0
+        )
 
     def read(self, patients: Patients) -> Floats:
         """Patients by covariates, from a table or from one patient's mapping. NaN is unknown."""

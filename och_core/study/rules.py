@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,15 @@ _COMPARISONS = {
     "is": np.equal,
     "is not": np.not_equal,
 }
-_SYMBOLS = {">=": "at least", "<=": "at most", "!=": "is not", "==": "is", ">": "above", "<": "below", "=": "is"}
+_SYMBOLS = {
+    ">=": "at least",
+    "<=": "at most",
+    "!=": "is not",
+    "==": "is",
+    ">": "above",
+    "<": "below",
+    "=": "is",
+}
 OPERATORS = tuple(_COMPARISONS)
 CATEGORY_OPERATORS = ("is", "is not")
 
@@ -76,3 +85,12 @@ class Rule:
     def excludes(self, covariate: Covariate, values: Floats) -> Mask:
         """Which values the rule turns away. An unknown value is not turned away."""
         return _COMPARISONS[self.operator](values, self.threshold(covariate)) & ~np.isnan(values)
+
+
+def exclusions(rules: Sequence[Rule], covariates: Sequence[Covariate], values: Floats) -> Iterator[Mask]:
+    """Whom each rule turns away, for the rules that are about one of these covariates."""
+    names = [covariate.name for covariate in covariates]
+    for rule in rules:
+        if rule.column in names:
+            position = names.index(rule.column)
+            yield rule.excludes(covariates[position], values[:, position])

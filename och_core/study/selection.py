@@ -15,7 +15,9 @@ from och_core.study.roles import Roles, Source
 SMALLEST_ARM = 5
 
 
-def select(gathered: Gathered, exclusions: Sequence[Mask], covariates: int, baseline_alone: bool) -> tuple[Records, Flow]:
+def select(
+    gathered: Gathered, exclusions: Sequence[Mask], covariates: int, baseline_alone: bool
+) -> tuple[Records, Flow]:
     """Apply each exclusion in turn. With `baseline_alone`, a patient who has only a baseline is kept."""
     records = replace(gathered.records, values=gathered.records.values[:, :covariates])
     in_arms = records.arm < OTHER_ARM
@@ -47,7 +49,11 @@ def check_usable(source: Source, roles: Roles, records: Records, flow: Flow) -> 
     for arm, label in enumerate(source.arms):
         if flow.analysed[arm] < SMALLEST_ARM:
             removed = sum(counts[arm] for counts in flow.removed_by_rule)
-            remedy = f"The rules remove {removed:,}: loosen them" if removed else "Check the column, or add patients"
+            remedy = (
+                f"The rules remove {removed:,}: loosen them"
+                if removed
+                else "Check the column, or add patients"
+            )
             raise InputError(
                 f"The arm '{label_text(label)}' in the column '{roles.treatment}' of the {where} is too small: "
                 f"{flow.analysed[arm]} patients have the outcome '{roles.outcome}', and at least "

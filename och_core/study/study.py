@@ -20,7 +20,7 @@ from och_core.study.outcome import OutcomeLabels, OutcomeType, describe_scale, o
 from och_core.study.profile import Profile, Span
 from och_core.study.records import Gathered, Records, gather
 from och_core.study.roles import Roles, Source
-from och_core.study.rules import Rule
+from och_core.study.rules import Rule, exclusions
 from och_core.study.selection import check_usable, select
 from och_core.study.support import Support
 
@@ -140,13 +140,17 @@ class Study:
             gather(sources[1], roles, described, reader),
         ]
         if current_score and baseline not in names:
-            score = Covariate(baseline or CURRENT_SCORE, labels.get(baseline or CURRENT_SCORE, "Current score"))
+            score = Covariate(
+                baseline or CURRENT_SCORE, labels.get(baseline or CURRENT_SCORE, "Current score")
+            )
             score = replace(score, levels=reader.levels)
-            gathered = [_with_current_score(g, s, len(described)) for g, s in zip(gathered, sources, strict=True)]
+            gathered = [
+                _with_current_score(g, s, len(described)) for g, s in zip(gathered, sources, strict=True)
+            ]
             described = (*described, score)
 
-        exclusions = list(_exclusions(criteria, described + rule_only, gathered[0].records))
-        in_trial, trial_flow = select(gathered[0], exclusions, len(described), baseline_alone=False)
+        removed = list(exclusions(criteria, described + rule_only, gathered[0].records.values))
+        in_trial, trial_flow = select(gathered[0], removed, len(described), baseline_alone=False)
         in_cohort, cohort_flow = select(gathered[1], [], len(described), baseline_alone=True)
         check_usable(sources[0], roles, in_trial, trial_flow)
         check_usable(sources[1], roles, in_cohort, cohort_flow)
@@ -177,7 +181,9 @@ class Study:
             outcome=OutcomeLabels(outcome_name or str(outcome), unit, time_point, higher_is_better),
             scale=scale,
             covariates=described,
-            spans=tuple(_span(c, in_trial.values[:, j], in_cohort.values[:, j]) for j, c in enumerate(described)),
+            spans=tuple(
+                _span(c, in_trial.values[:, j], in_cohort.values[:, j]) for j, c in enumerate(described)
+            ),
             rules=criteria,
             has_baseline=bool(in_cohort.has_before.any()),
             baseline_covariate=_baseline_covariate(in_cohort, described),
@@ -209,8 +215,7 @@ class Study:
     @property
     def turned_away(self) -> Mask:
         """Which patients of `cohort` the rules would have kept out of the trial."""
-        excluded = _exclusions(self.profile.rules, self.profile.covariates, self.cohort)
-        return np.any([np.zeros(len(self.cohort), dtype=bool), *excluded], axis=0)
+        return self.profile.turns_away(self.cohort.values)
 
 
 def _describe_covariates(
@@ -219,7 +224,9 @@ def _describe_covariates(
     if len(names) > MAX_COVARIATES:
         raise InputError(f"{len(names)} covariates were chosen. Choose at most {MAX_COVARIATES}.")
     if stray := categorical - set(names):
-        raise InputError(f"{quoted(stray)} is marked as categorical but is not a covariate. Add or unmark it.")
+        raise InputError(
+            f"{quoted(stray)} is marked as categorical but is not a covariate. Add or unmark it."
+        )
     described = tuple(
         describe_covariate(
             name, labels.get(name, str(name)), {s.where: s.column(name) for s in sources}, name in categorical
@@ -237,24 +244,22 @@ def _describe_covariates(
 def _read_rules(rules: Iterable[Rule | str], covariates: Sequence[str]) -> tuple[Rule, ...]:
     """Rules as objects, each spelling its column as the covariate does."""
     spelling = {name_key(name): name for name in covariates}
-    parsed = [Rule.parse(r) if isinstance(r, str) else r for r in ([rules] if isinstance(rules, str) else rules)]
+    parsed = [
+        Rule.parse(r) if isinstance(r, str) else r for r in ([rules] if isinstance(rules, str) else rules)
+    ]
     return tuple(
-        rule if rule.column in covariates else replace(rule, column=spelling.get(name_key(rule.column), rule.column))
+        rule
+        if rule.column in covariates
+        else replace(rule, column=spelling.get(name_key(rule.column), rule.column))
         for rule in parsed
     )
 
 
-def _describe_rule_columns(trial: Source, rules: Sequence[Rule], covariates: Sequence[str]) -> tuple[Covariate, ...]:
+def _describe_rule_columns(
+    trial: Source, rules: Sequence[Rule], covariates: Sequence[str]
+) -> tuple[Covariate, ...]:
     names = dict.fromkeys(rule.column for rule in rules if rule.column not in covariates)
     return tuple(describe_covariate(name, name, {"trial": trial.column(name)}, False) for name in names)
-
-
-def _exclusions(rules: Sequence[Rule], covariates: Sequence[Covariate], records: Records) -> Iterator[Mask]:
-    names = [covariate.name for covariate in covariates]
-    for rule in rules:
-        if rule.column in names:
-            position = names.index(rule.column)
-            yield rule.excludes(covariates[position], records.values[:, position])
 
 
 def _with_current_score(gathered: Gathered, source: Source, position: int) -> Gathered:
@@ -272,7 +277,11 @@ def _baseline_covariate(cohort: Records, covariates: Sequence[Covariate]) -> int
     """Found by value rather than by name, since a file of visits may repeat the baseline in a column."""
     rows = cohort.has_before
     for j, covariate in enumerate(covariates):
-        if rows.any() and covariate.is_numeric and np.array_equal(cohort.values[rows, j], cohort.before[rows]):
+        if (
+            rows.any()
+            and covariate.is_numeric
+            and np.array_equal(cohort.values[rows, j], cohort.before[rows])
+        ):
             return j
     return None
 
@@ -283,7 +292,12 @@ def _span(covariate: Covariate, trial: Floats, cohort: Floats) -> Span:
         return Span(0.0, len(covariate.levels) - 1.0, 1.0, float(np.bincount(cohort.astype(int)).argmax()))
     known = np.concatenate([trial[~np.isnan(trial)], cohort])
     step = resolution(known)
-    in_steps = (math.floor(known.min() / step), math.ceil(known.max() / step), 1, round(np.median(cohort) / step))
+    in_steps = (
+        math.floor(known.min() / step),
+        math.ceil(known.max() / step),
+        1,
+        round(np.median(cohort) / step),
+    )
     return Span(*(float(f"{count * step:.12g}") for count in in_steps))
 
 

@@ -1,0 +1,59 @@
+"""Trial-only, cohort-only and combined estimates, for eligible and for excluded patients."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from och_core.arrays import Floats, subsample
+from och_core.checks.evidence import Comparison, Group, Interval, SingleSources
+from och_core.checks.observed import linear_effect
+from och_core.robust.basis import Basis
+from och_core.robust.calibration import Calibration, TrialRows
+from och_core.robust.cohort import Surfaces
+from och_core.robust.regression import Posterior
+from och_core.study.profile import Profile
+from och_core.study.study import Sample
+
+_ROWS_TO_AVERAGE = 3_000
+_SMALLEST_GROUP = 5
+
+
+def groups(profile: Profile, cohort: Sample) -> Iterator[tuple[Group, int, Floats]]:
+    """Each group's name, size and design rows. Without rules, the trial's own range says who is excluded."""
+    excluded = profile.turns_away(cohort.values)
+    if not excluded.any():
+        excluded = profile.trial_support.never_had(cohort.values, profile.covariates).any(axis=1)
+    members: dict[Group, np.ndarray] = {
+        "eligible": np.flatnonzero(~excluded),
+        "excluded": np.flatnonzero(excluded),
+    }
+    for group, rows in members.items():
+        if len(rows) >= _SMALLEST_GROUP:
+            yield group, len(rows), cohort.x[rows[subsample(len(rows), _ROWS_TO_AVERAGE)]]
+
+
+def compare(
+    profile: Profile,
+    basis: Basis,
+    cohort: Sample,
+    trial: TrialRows,
+    surfaces: Surfaces,
+    calibration: Calibration,
+) -> tuple[tuple[Comparison, ...], SingleSources]:
+    difference, sd = np.kron([[-1.0, 1.0]], np.eye(basis.size)), profile.scale.sd
+    trial_only = Posterior(
+        *linear_effect(trial, np.flatnonzero(np.isin(basis.families, ("constant", "linear"))))
+    )
+    cohort_only = surfaces.after.mapped(difference)
+    combined = Posterior(calibration.coefficients.ravel(), calibration.covariance).mapped(difference)
+
+    def averaged(effect: Posterior, features: Floats) -> Interval:
+        return Interval.around(features @ effect.mean, features @ effect.covariance @ features, sd)
+
+    comparisons = []
+    for group, count, x in groups(profile, cohort):
+        at = basis.features(x).mean(axis=0)
+        comparisons.append(
+            Comparison(group, count, *(averaged(e, at) for e in (trial_only, cohort_only, combined)))
+        )
+    return tuple(comparisons), SingleSources(basis, sd * np.array([trial_only.mean, cohort_only.mean]))
