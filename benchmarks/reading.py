@@ -1,18 +1,14 @@
 """Time and peak memory of reading a CSV file, beside pandas.read_csv: ``python -m benchmarks.reading``."""
 
-import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.harness import in_fresh_process, peak_megabytes
 from och_core.reading import read_table
 
 SIZES = (100_000, 1_000_000)
@@ -42,17 +38,6 @@ def measure(read: Callable[[Path], pd.DataFrame], path: Path) -> tuple[float, fl
     before, start = peak_megabytes(), time.perf_counter()
     read(path)
     return time.perf_counter() - start, peak_megabytes() - before
-
-
-def peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1024**2
-
-
-def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
-    """A process's peak memory never falls, so each measurement needs its own."""
-    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def main() -> None:

@@ -93,7 +93,9 @@ class Model(ABC):
     @single_threaded
     def effect_estimate(self, patients: Patients, level: float = 0.95) -> Estimate:
         """The effect together with its interval."""
-        return self._estimate(self.profile.read(patients), level)
+        return self._as_estimate(
+            [self._effect_moments(b) for b in self._batches(self.profile.read(patients))], level
+        )
 
     @single_threaded
     def densities(self, patients: Patients) -> Densities:
@@ -124,13 +126,14 @@ class Model(ABC):
     def answer(self, patients: Patients, goal: Goal, level: float = 0.95) -> Answer:
         """Effect, densities, chances and eligibility in one pass."""
         values = self.profile.read(patients)
-        mixtures, moments = [], []
+        effects, mixtures, moments = [], [], []
         for batch in self._batches(values):
+            effects.append(self._effect_moments(batch))
             mixture = self._mixtures(batch.x)
             mixtures.append(batch.average(mixture))
             moments.append(self._chance_moments(batch, mixture, goal))
         return Answer(
-            self._estimate(values, level),
+            self._as_estimate(effects, level),
             self._as_densities(np.concatenate(mixtures)),
             self._as_chances(moments, level),
             self.profile.eligibility(values),
@@ -164,8 +167,10 @@ class Model(ABC):
             raise InputError(f"The level of an interval lies between 0 and 1, such as 0.95, not {level}.")
         return float(stdtrit(sum(self.profile.trial_flow.analysed) - 4, (1 + level) / 2))
 
-    def _estimate(self, values: Floats, level: float) -> Estimate:
-        moments = [b.pool(self._effect(b.x), self._effect_variance(b.x)) for b in self._batches(values)]
+    def _effect_moments(self, batch: "_Batch") -> Floats:
+        return batch.pool(self._effect(batch.x), self._effect_variance(batch.x))
+
+    def _as_estimate(self, moments: list[Floats], level: float) -> Estimate:
         effect, variance = np.concatenate(moments, axis=1)
         margin = self._critical_value(level) * np.sqrt(variance)
         widest = np.maximum(self.profile.scale.high - self.profile.scale.low, np.abs(effect))
@@ -175,7 +180,11 @@ class Model(ABC):
         scale = self.profile.scale
         control, treated = np.moveaxis(mixtures / scale.cell_widths, 0, 2)
         return Densities(
-            scale.grid, scale.cell_widths, Components(*control), Components(*treated), self.density_origin
+            scale.grid.copy(),
+            scale.cell_widths.copy(),
+            Components(*control),
+            Components(*treated),
+            self.density_origin,
         )
 
     def _chance_moments(self, batch: "_Batch", mixtures: Floats, goal: Goal) -> Floats:

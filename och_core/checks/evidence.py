@@ -45,6 +45,7 @@ class HullCheck:
     anchor: Anchor
     arms: tuple[HullSide, HullSide]
     effect: HullSide
+    arms_started_apart: bool
 
 
 @dataclass(frozen=True)

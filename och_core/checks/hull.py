@@ -8,7 +8,8 @@ from och_core.arrays import Floats
 from och_core.checks.evidence import Anchor, HullCheck, HullSide, Interval, WeightsCheck
 from och_core.checks.observed import arm_means, verdict_at
 from och_core.robust.calibration import Calibration, TrialRows
-from och_core.robust.cohort import Surfaces
+from och_core.robust.cohort import Hull, Surfaces
+from och_core.study.outcome import Scale
 from och_core.study.profile import Profile
 
 # A weight about which nothing is known has an SD of 0.29.
@@ -16,27 +17,36 @@ _VAGUE_WEIGHT = 0.2
 
 
 def check_hull(profile: Profile, trial: TrialRows, surfaces: Surfaces) -> HullCheck:
-    """Compare averages over the trial's patients, allowing for the errors of both trial and cohort."""
-    hull, scale, average = surfaces.hulls[0], profile.scale, trial.features.mean(axis=0)
-    observed, variances = arm_means(trial, surfaces)
+    """Compare averages over the trial's patients, allowing for the errors of both trial and cohort.
 
-    def side(contrast: Floats, origin: float, ordered: bool) -> HullSide:
-        corners = np.array(list(product((0.0, 1.0), repeat=2)))
-        allowed = (hull.anchor.mean @ average + corners * (hull.directions @ average)) @ contrast
-        found, variance = contrast @ observed, contrast**2 @ variances
+    A miss also fails if the trial lies a whole standard error closer to the hull of the
+    patients' own changes: the cohort's arms then started apart, by just what would explain it.
+    """
+    observed, average = arm_means(trial, surfaces), trial.features.mean(axis=0)
+    sides = [_sides(hull, average, *observed, profile.scale) for hull in surfaces.hulls]
+    excess = [max(side.excess for side in of_hull) for of_hull in sides]
+    started_apart = profile.has_baseline and excess[0] - excess[-1] > 1
+    anchor: Anchor = "before" if profile.has_baseline else "zero" if surfaces.hulls[0].to_ends else "pooled"
+    control, treated, effect = sides[0]
+    verdict = "failed" if started_apart else verdict_at(excess[0])
+    return HullCheck(verdict, anchor, (control, treated), effect, started_apart)
+
+
+def _sides(hull: Hull, average: Floats, observed: Floats, variances: Floats, scale: Scale) -> list[HullSide]:
+    """For control, treated and their difference."""
+    corners = np.array(list(product((0.0, 1.0), repeat=2)))
+    at_corners = hull.anchor.mean @ average + corners * (hull.directions @ average)
+    sides = []
+    for contrast in np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 1.0]]):
+        allowed, found, variance = at_corners @ contrast, contrast @ observed, contrast**2 @ variances
         outside = max(allowed.min() - found, found - allowed.max(), 0.0)
         nearest, both = corners[np.argmin(np.abs(allowed - found))], np.kron(contrast, average)
         in_cohort = both @ hull.covariance(nearest, np.outer(nearest, nearest)) @ both
-        ends = np.array([allowed.min(), allowed.max()]) if ordered else allowed[[0, -1]]
-        start, end = (origin + scale.sd * ends).tolist()
+        origin = scale.mean * contrast.sum()
+        start, end = (origin + scale.sd * (allowed if contrast.sum() else np.sort(allowed))[[0, -1]]).tolist()
         excess = float(outside / np.sqrt(variance + in_cohort))
-        return HullSide(start, end, Interval.around(found, variance, scale.sd, origin), excess)
-
-    control, treated = (side(arm, scale.mean, ordered=False) for arm in np.eye(2))
-    effect = side(np.array([-1.0, 1.0]), 0.0, ordered=True)
-    anchor: Anchor = "before" if profile.has_baseline else "zero" if hull.to_ends else "pooled"
-    verdict = verdict_at(max(control.excess, treated.excess, effect.excess))
-    return HullCheck(verdict, anchor, (control, treated), effect)
+        sides.append(HullSide(start, end, Interval.around(found, variance, scale.sd, origin), excess))
+    return sides
 
 
 def check_weights(calibration: Calibration) -> WeightsCheck:

@@ -70,14 +70,14 @@ class ConditionalDensity:
         axis = Axis(scale.grid / sd, scale.cell_widths / (1 if scale.is_discrete else sd), scale.is_discrete)
         coarse = axis if scale.is_discrete else _coarsened(axis)
 
-        def left_out(width: int, penalty: int) -> Floats:
-            targets = coarse.targets(y, BUMP_WIDTHS[width])
-            return coarse.normalise(targets - ridge.left_out_residuals(targets, DENSITY_PENALTIES[penalty]))
+        def left_out(width: int, penalty: int, on: Axis = coarse) -> Floats:
+            targets = on.targets(y, BUMP_WIDTHS[width])
+            return on.normalise(targets - ridge.left_out_residuals(targets, DENSITY_PENALTIES[penalty]))
 
         widths = 1 if scale.is_discrete else len(BUMP_WIDTHS)
         width, penalty = _descend(lambda w, p: coarse.loss(left_out(w, p), y), widths, len(DENSITY_PENALTIES))
-        best = left_out(width, penalty)
-        sharpening = min(SHARPENINGS, key=lambda constant: coarse.loss(coarse.sharpen(best, constant), y))
+        best = left_out(width, penalty, axis)  # Sharpening makes kinks, which need the fine grid.
+        sharpening = min(SHARPENINGS, key=lambda constant: axis.loss(axis.sharpen(best, constant), y))
         return cls(ridge, axis, y, BUMP_WIDTHS[width], DENSITY_PENALTIES[penalty], sharpening)
 
     @property

@@ -19,10 +19,12 @@ from och_core.robust.cohort import Hull
 
 # Each departure from the hull: (prior probability, variance as a multiple of the trial's noise).
 OFFSET = ((0.5, 0.0), (0.5, 0.5))
-EXTRA_EFFECT = ((0.6, 0.005), (0.2, 0.1), (0.2, 1.0))
+EXTRA_EFFECT = ((0.6, 0.003), (0.2, 0.1), (0.2, 1.0))
 EXTRA_PROGNOSIS = ((0.7, 0.0), (0.3, 0.2))
-EXTRA_MODIFIERS = ((0.6, 0.005), (0.25, 0.08), (0.15, 0.8))
+EXTRA_MODIFIERS = ((0.7, 0.002), (0.18, 0.08), (0.12, 0.8))
 UNBOUNDED_WEIGHTS = 0.15
+# Hypotheses this many times less probable than the best are left out of the average (Occam's window).
+OCCAM_WINDOW = 8
 _DEPARTURE_SHARES = {"linear": 0.6, "smooth": 0.15, "index": 0.1, "index curve": 0.15}
 
 # The uniform prior on the weights, as a grid of narrow normals, which stays exact for a trial of any size.
@@ -46,14 +48,13 @@ class TrialRows:
 
 @dataclass(frozen=True)
 class Calibration:
-    """The posterior. `overruled` is the probability that the trial departs from the hull."""
+    """The posterior of both arms' coefficients and of the weights, and the hull's far `ends`."""
 
     coefficients: Floats
     covariance: Floats
     weights: Floats
     weight_covariance: Floats
     ends: Floats
-    overruled: float
 
 
 class _Moments(NamedTuple):
@@ -97,7 +98,6 @@ def calibrate(
         weights=weight.mean,
         weight_covariance=weight.covariance,
         ends=np.tensordot(shares, [hull.anchor.mean + hull.directions for hull in hulls], axes=1),
-        overruled=float(shares @ [fit[2] for fit in fits]),
     )
 
 
@@ -145,8 +145,8 @@ def _departures(hull: Hull, basis: Basis) -> tuple[Floats, Floats]:
 
 def _fit_hull(
     hull: Hull, weights: _Moments, basis: Basis, design: Floats, y: Floats, noise: float
-) -> tuple[_Moments, _Moments, float]:
-    """The posterior of the state and of the weights under one hull, and the chance that it is overruled."""
+) -> tuple[_Moments, _Moments]:
+    """The posterior of the state and of the weights under one hull."""
     start = np.concatenate([hull.anchor.mean, hull.anchor.mean, [0.5, 0.5]])
     products = weights.covariance + np.outer(weights.mean, weights.mean)
     uncertain = block_diag(hull.covariance(weights.mean, products), 0.25 + 0.05 * np.eye(2))
@@ -160,7 +160,7 @@ def _fit_hull(
     score, information = seen.T @ solved[:, 0], seen.T @ solved[:, 1:]
     base = -0.5 * residual @ solved[:, 0] - np.log(factor[0].diagonal()).sum()
 
-    fits, holds = [], []
+    fits = []
     weight_priors = (
         (1 - UNBOUNDED_WEIGHTS, _WEIGHT_GRID, _WEIGHT_GRID_VARIANCE),
         (UNBOUNDED_WEIGHTS, np.full((1, 2), 0.5), 1.0),
@@ -172,11 +172,10 @@ def _fit_hull(
         fit = _fit_hypothesis(information, score, variances, centres)
         log_prior = np.log(chance) + sum(np.log(other[0]) for other in others)
         fits.append(fit._replace(log_evidence=fit.log_evidence + log_prior + base))
-        holds.append(
-            centres is _WEIGHT_GRID and others[1] is EXTRA_EFFECT[0] and others[3] is EXTRA_MODIFIERS[0]
-        )
-    evidence, mean, covariance = _mix(fits)
-    overruled = 1 - softmax([fit.log_evidence for fit in fits]) @ holds
+    best = max(fit.log_evidence for fit in fits)
+    evidence, mean, covariance = _mix(
+        [fit for fit in fits if fit.log_evidence >= best - np.log(OCCAM_WINDOW)]
+    )
 
     passed_on = imprint - reach @ solved[:, 1:]
     state = _Moments(
@@ -186,7 +185,7 @@ def _fit_hull(
         - reach @ cho_solve(factor, reach.T, check_finite=False)
         + passed_on @ covariance @ passed_on.T,
     )
-    return state, _Moments(evidence, mean[:2], covariance[:2, :2]), float(overruled)
+    return state, _Moments(evidence, mean[:2], covariance[:2, :2])
 
 
 def _fit_hypothesis(information: Floats, score: Floats, variances: Floats, centres: Floats) -> _Moments:

@@ -70,7 +70,7 @@ class Mixture:
         weight = mixing_weights(calibration)[arm]
         points = (scale.grid - scale.mean) / scale.sd
         distance = features @ (calibration.ends[arm] - self.before)
-        responding_at, unchanged_at = _place(mean, distance, weight, *inner_bounds(scale))
+        responding_at, unchanged_at = _place(mean, distance, weight, *scale.inner_bounds)
 
         scatter = self.responding[arm]
         responding = scatter.shape.probabilities(
@@ -98,12 +98,6 @@ class Mixture:
 
 def mixing_weights(calibration: Calibration) -> Floats:
     return np.clip(calibration.weights, 0.01, 0.99)
-
-
-def inner_bounds(scale: Scale) -> tuple[float, float]:
-    """The range, in SDs, within which a mean leaves a distribution room to exist."""
-    margin = 0.002 * (scale.high - scale.low)
-    return (scale.low + margin - scale.mean) / scale.sd, (scale.high - margin - scale.mean) / scale.sd
 
 
 def _place(mean: Floats, distance: Floats, weight: float, low: float, high: float) -> tuple[Floats, Floats]:
@@ -166,7 +160,7 @@ def _scatter(
     strict = Prior(prior.groups[simple], prior.reluctance + 1, prior.floor / 100)
     widening = np.zeros(basis.size)
     widening[simple] = regress(Sums.of(features[:, simple], size / size.mean() - 1), strict).mean
-    return Scatter(Shape.of_residuals(means, residuals / _stretch(features, widening)), widening)
+    return Scatter(Shape.of_residuals(means, y, optimism / _stretch(features, widening), scale), widening)
 
 
 def _stretch(features: Floats, widening: Floats) -> Floats:
@@ -183,10 +177,10 @@ def fit_to_trial(
     means = np.take_along_axis(
         trial.features @ calibration.coefficients.T, trial.arm.astype(int)[:, None], 1
     )[:, 0]
-    means = np.clip(means, *inner_bounds(scale))
+    means = np.clip(means, *scale.inner_bounds)
     if not use_before:
         mixture = replace(
-            mixture, unchanged=Scatter(Shape.of_residuals(means, trial.y - means), 0 * mixture.gap)
+            mixture, unchanged=Scatter(Shape.of_residuals(means, trial.y, 1.0, scale), 0 * mixture.gap)
         )
     rows = subsample(len(means), _ROWS_FOR_WIDTHS)
     trial, means = trial[rows], means[rows]

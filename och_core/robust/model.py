@@ -12,7 +12,7 @@ from och_core.model import Model
 from och_core.results import Goal
 from och_core.robust.basis import Basis
 from och_core.robust.calibration import Calibration
-from och_core.robust.mixture import Mixture, inner_bounds, mixing_weights
+from och_core.robust.mixture import Mixture, mixing_weights
 from och_core.study.profile import Profile
 
 # Beyond the cohort's range the effect may drift by this many outcome SDs per covariate SD.
@@ -34,6 +34,7 @@ class RobustModel(Model):
     ) -> None:
         self.profile, self.basis, self.calibration, self.mixture = profile, basis, calibration, mixture
         self._evidence = evidence
+        self._latest = (np.empty(0), np.empty(0))
 
     @property
     def evidence(self) -> Evidence:
@@ -66,13 +67,20 @@ class RobustModel(Model):
         control, treated, cross = both[:size, :size], both[size:, size:], both[:size, size:]
         return control.copy(), treated.copy(), control + treated - cross - cross.T
 
+    def _features(self, x: Floats) -> Floats:
+        """Every part of an answer asks for the same rows' features, so the latest are kept."""
+        latest = self._latest
+        if latest[0] is not x:
+            self._latest = latest = (x, self.basis.features(x))
+        return latest[1]
+
     def _variance(self, x: Floats, features: Floats, which: int) -> Floats:
         within = np.einsum("ij,ij->i", features @ self._covariances[which], features)
         return np.maximum(within, 1e-12) + (_DRIFT * self.basis.distance_beyond(x)) ** 2
 
     def _means(self, x: Floats, features: Floats) -> Floats:
         """Arms by rows, in SDs: the expectation of each mean, given that it lies within the bounds."""
-        low, high = inner_bounds(self.profile.scale)
+        low, high = self.profile.scale.inner_bounds
         means = self.calibration.coefficients @ features.T
         sd = np.sqrt([self._variance(x, features, arm) for arm in (0, 1)])
         return np.clip(
@@ -80,21 +88,21 @@ class RobustModel(Model):
         )
 
     def _effect(self, x: Floats) -> Floats:
-        control, treated = self._means(x, self.basis.features(x))
+        control, treated = self._means(x, self._features(x))
         return (treated - control) * self.profile.scale.sd
 
     def _effect_variance(self, x: Floats) -> Floats:
-        return self._variance(x, self.basis.features(x), 2) * self.profile.scale.sd**2
+        return self._variance(x, self._features(x), 2) * self.profile.scale.sd**2
 
     def _mixtures(self, x: Floats) -> Floats:
         return self.mixtures_with_effect(x, None)
 
     def mixtures_with_effect(self, x: Floats, effect: Floats | None) -> Floats:
         """The mixtures, with their means moved apart evenly to match another method's `effect`, if given."""
-        scale, features = self.profile.scale, self.basis.features(x)
+        scale, features = self.profile.scale, self._features(x)
         means = self._means(x, features)
         if effect is not None:
-            low, high = inner_bounds(scale)
+            low, high = scale.inner_bounds
             half = np.clip(effect / scale.sd, low - high, high - low) / 2
             middle = np.clip(means.mean(axis=0), low + np.abs(half), high - np.abs(half))
             means = np.array([middle - half, middle + half])
@@ -103,7 +111,7 @@ class RobustModel(Model):
 
     def _chance_variance(self, x: Floats, mixtures: Floats, goal: Goal) -> Floats:
         """The delta method, over the mean, the weight at a fixed mean, and the components' shapes."""
-        scale, features = self.profile.scale, self.basis.features(x)
+        scale, features = self.profile.scale, self._features(x)
         points, covered = (scale.grid - scale.mean) / scale.sd, goal.covers(scale)
         weights = mixing_weights(self.calibration)
         shares = np.column_stack([weights, 1 - weights])

@@ -13,7 +13,7 @@ _RELUCTANCE = {"constant": 0.0, "linear": 0.1, "index": 0.1, "product": 1.0, "pa
 _CURVE_RELUCTANCE = 0.5
 # A dropped group keeps this much variance, in units of noise per row: not seen is not ruled out.
 _FLOOR = {"constant": 1.0, "linear": 0.5}
-_CURVE_FLOOR = 0.2
+_CURVE_FLOOR = 0.1
 _ITERATIONS = 40
 _LEAST_NOISE = 1e-6
 

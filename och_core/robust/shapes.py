@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
+from sklearn.linear_model import LogisticRegression
 
-from och_core.arrays import Floats, Ints
+from och_core.arrays import Floats, Ints, Mask
 from och_core.study.outcome import Scale
 
 _FOLDS = 5
@@ -22,6 +24,7 @@ class Shape:
 
     The bins are either the outcome's own levels, or even slices of standardised residuals
     between the two `limits`. `variance` is that of the residuals before they were standardised.
+    `heap_odds` are the logistic coefficients of lying exactly on the lower and on the upper bound.
     """
 
     anchors: Floats
@@ -29,6 +32,7 @@ class Shape:
     variance: float
     count: int
     limits: tuple[float, float] | None = None
+    heap_odds: Floats | None = None
 
     @classmethod
     def of_levels(cls, means: Floats, y: Floats, levels: Floats) -> "Shape":
@@ -38,9 +42,18 @@ class Shape:
         return cls(*_learn_table(means, bins, smoothers), float(np.mean((y - means) ** 2)), len(y))
 
     @classmethod
-    def of_residuals(cls, means: Floats, residuals: Floats) -> "Shape":
+    def of_residuals(cls, means: Floats, y: Floats, factor: Floats | float, scale: Scale) -> "Shape":
+        """Learn from residuals times `factor`. Patients heaped on a bound are counted apart (a hurdle model)."""
+        bounds = (np.array([scale.low, scale.high]) - scale.mean) / scale.sd
+        heaped = np.isclose(y, bounds[:, None]) & np.array(scale.piled)[:, None] & (not scale.is_discrete)
+        heap_odds = np.array(
+            [_heap_odds(*bound) for bound in zip(_from_bounds(means, scale), heaped, strict=True)]
+        )
+        residuals, between = (y - means) * factor, ~heaped.any(axis=0)
         variance = max(float(residuals.var()), 1e-6)
         standard = (residuals - residuals.mean()) / np.sqrt(variance)
+        if between.sum() >= _FOLDS:
+            means, standard = means[between], standard[between]
         low, high = np.clip([standard.min() - 1, standard.max() + 1], [-15, 4.5], [-4.5, 15])
         points = low + (np.arange(_BINS) + 0.5) * (high - low) / _BINS
         # Each bump is pulled towards zero so that smoothing adds no variance. The widest is the normal curve.
@@ -49,12 +62,14 @@ class Shape:
             for width in _BANDWIDTHS
         ]
         bins = np.clip((standard - low) / (high - low) * _BINS, 0, _BINS - 1).astype(int)
-        return cls(*_learn_table(means, bins, smoothers), variance, len(residuals), (float(low), float(high)))
+        return cls(
+            *_learn_table(means, bins, smoothers), variance, len(y), (float(low), float(high)), heap_odds
+        )
 
     def probabilities(self, means: Floats, stretch: Floats, scale: Scale) -> Floats:
         """Rows by the outcome's grid cells, roughly at `means`, which are in SDs."""
         table = _nearness(means, self.anchors) @ self.table
-        if self.limits is None:
+        if self.limits is None or self.heap_odds is None:
             return table
         edges = (scale.edges - scale.mean) / scale.sd
         residuals = (edges - means[:, None]) / (stretch * np.sqrt(self.variance))[:, None]
@@ -63,21 +78,27 @@ class Shape:
         rows = np.arange(len(means))[:, None]
         cumulative = np.cumsum(table, axis=1)[rows, left] - (left + 1 - position) * table[rows, left]
         cells = np.maximum(np.diff(cumulative, axis=1), 0)
-        for heap, beyond in zip(_heaps(scale), (cumulative[:, 0], 1 - cumulative[:, -1]), strict=True):
-            cells += np.maximum(beyond, 0)[:, None] * heap
-        return cells
+        if scale.is_discrete:
+            return cells + np.maximum([cumulative[:, 0], 1 - cumulative[:, -1]], 0).T @ scale.heaps
+        if not any(scale.piled):
+            return cells
+        heaped = expit(np.einsum("brk,bk->rb", _from_bounds(means, scale), self.heap_odds))
+        rest = np.maximum(1 - heaped.sum(axis=1), 0) / (cells.sum(axis=1) + 1e-12)
+        return rest[:, None] * cells + heaped @ scale.heaps
 
 
-def _heaps(scale: Scale) -> list[Floats]:
-    """Where probability beyond each bound goes: onto it if patients heap up there, otherwise nowhere."""
-    if scale.is_discrete:
-        return list(np.eye(len(scale.levels))[[0, -1]])
-    ends = (
-        scale.cells_below(scale.low + scale.heap_width),
-        1 - scale.cells_below(scale.high - scale.heap_width),
-    )
-    widths = scale.cell_widths
-    return [piled * end * widths / (end @ widths) for piled, end in zip(scale.piled, ends, strict=True)]
+def _from_bounds(means: Floats, scale: Scale) -> Floats:
+    """Bounds by rows by predictors of a heap: a constant, the mean's distance from the bound, and its log."""
+    low, high = scale.inner_bounds
+    distance = np.maximum([means - low, high - means], 0) + 0.03
+    return np.stack([np.ones_like(distance), distance, np.log(distance)], axis=-1)
+
+
+def _heap_odds(predictors: Floats, heaped: Mask) -> Floats:
+    if heaped.all() or not heaped.any():
+        return np.array([30.0 if heaped.all() else -30.0, 0.0, 0.0])
+    fitted = LogisticRegression(C=3.0, max_iter=500).fit(predictors[:, 1:], heaped)
+    return np.concatenate([fitted.intercept_, fitted.coef_[0]])
 
 
 def _nearness(means: Floats, anchors: Floats) -> Floats:

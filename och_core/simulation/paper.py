@@ -8,12 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from och_core.arrays import Floats
+from och_core.arrays import Floats, Mask
+from och_core.model import Model
 from och_core.study.study import Study
 
 Surface = Callable[[Floats], Floats]
 SurfaceKind = Literal["sum", "sparse", "steps"]
 NOISE_VARIANCE = 0.1
+COVARIATE_COUNTS = (1, 3, 6, 10)
+EXCLUDED_SHARES = (0.0, 0.25, 0.5, 0.75, 0.9, 0.95)
 
 _CURVES: tuple[Surface, ...] = (lambda z: z, lambda z: z * ndtr(z), lambda z: np.exp(-(z**2)), np.tanh)
 
@@ -78,6 +81,27 @@ class Simulation:
             before=0,
             after=1,
         )
+
+    def effect_error(self, model: Model) -> float:
+        """The mean squared error at the cohort's patients."""
+        return float(np.mean((model.effect(self.cohort) - self.truth.effect(self.x)) ** 2))
+
+    def covered(self, model: Model) -> Mask:
+        """For which of the cohort's patients the 95% interval holds the truth."""
+        (low, high), truth = model.effect_interval(self.cohort), self.truth.effect(self.x)
+        return (low <= truth) & (truth <= high)
+
+    def density_error(self, model: Model, patients: int) -> float:
+        """The mean integrated squared error over both arms, at the cohort's first patients."""
+        estimate, x = model.densities(self.cohort[:patients]), self.x[:patients]
+        wide = np.linspace(-15, 15, 601)
+        errors = []
+        for arm, density in enumerate((estimate.control, estimate.treated)):
+            truth = self.truth.density(x, arm, estimate.grid)
+            # Whatever truth lies beyond the estimate's grid counts as error too.
+            whole = np.trapezoid(self.truth.density(x, arm, wide) ** 2, wide)
+            errors.append((density**2 - 2 * density * truth) @ estimate.cell_widths + whole)
+        return float(np.mean(errors))
 
 
 def simulate(

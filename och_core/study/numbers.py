@@ -77,7 +77,7 @@ def _years(column: pd.Series, place: str) -> Floats:
             f"The {place} holds dates such as {quoted(unread.unique(), 2)}, whose day and month could be "
             "either way round. Use an age or a duration instead, or write dates as YYYY-MM-DD."
         )
-    return (dates.dt.year + (dates.dt.dayofyear - 1) / 366).to_numpy(dtype=float, na_value=np.nan)
+    return (dates.dt.year + (dates.dt.day_of_year - 1) / 366).to_numpy(dtype=float, na_value=np.nan)
 
 
 def resolution(numbers: Floats) -> float:

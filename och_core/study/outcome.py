@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -54,17 +55,17 @@ class Scale:
     def is_discrete(self) -> bool:
         return self.type != "continuous"
 
-    @property
+    @cached_property
     def grid(self) -> Floats:
         return np.array(self.levels) if self.is_discrete else np.linspace(self.low, self.high, _GRID_POINTS)
 
-    @property
+    @cached_property
     def edges(self) -> Floats:
         """The borders of the cell around each grid point."""
         grid = self.grid
         return np.concatenate([grid[:1], (grid[1:] + grid[:-1]) / 2, grid[-1:]])
 
-    @property
+    @cached_property
     def cell_widths(self) -> Floats:
         """Weights that turn a density into probabilities: the trapezoid rule's, or ones for levels."""
         return np.ones(len(self.levels)) if self.is_discrete else np.diff(self.edges)
@@ -73,6 +74,24 @@ class Scale:
     def heap_width(self) -> float:
         """How wide a heap of patients on a bound is drawn, since a density cannot hold a point mass."""
         return max(0.5 * self.whole_numbers, 0.01 * (self.high - self.low))
+
+    @cached_property
+    def heaps(self) -> Floats:
+        """Bounds by cells: how the probability of lying on each bound is laid out."""
+        if self.is_discrete:
+            return np.eye(len(self.levels))[[0, -1]]
+        ends = [
+            self.cells_below(self.low + self.heap_width),
+            1 - self.cells_below(self.high - self.heap_width),
+        ]
+        cells = np.array(ends) * self.cell_widths
+        return cells / cells.sum(axis=1, keepdims=True)
+
+    @property
+    def inner_bounds(self) -> tuple[float, float]:
+        """The range, in SDs, within which a mean leaves a distribution room to exist."""
+        margin = 0.002 * (self.high - self.low)
+        return (self.low + margin - self.mean) / self.sd, (self.high - margin - self.mean) / self.sd
 
     def cells_below(self, border: float) -> Floats:
         """How much of each cell of a continuous outcome lies below `border`."""

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
 from types import NoneType, UnionType
-from typing import Any, Literal, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _ARRAY_TYPES = {Floats: "<f8", Ints: "<i8"}
 
 def encode(value: Any, kind: Any, arrays: list[np.ndarray]) -> Any:
     """`value` as JSON. Its arrays are appended to `arrays`, and stand as their positions there."""
-    if get_origin(kind) is UnionType:
+    if get_origin(kind) in (Union, UnionType):
         options = get_args(kind)
         return None if value is None else encode(value, str if isinstance(value, str) else options[0], arrays)
     if kind in _ARRAY_TYPES:
@@ -40,7 +40,7 @@ def encode(value: Any, kind: Any, arrays: list[np.ndarray]) -> Any:
 
 def decode(value: Any, kind: Any, array: Callable[[int], np.ndarray]) -> Any:
     """The reverse of `encode`. Raises ValueError for anything that does not fit `kind`."""
-    if get_origin(kind) is UnionType:
+    if get_origin(kind) in (Union, UnionType):
         options = get_args(kind)
         if value is None and NoneType in options:
             return None

@@ -1,0 +1,69 @@
+"""Time and memory, each beside a peer: ``python -m benchmarks.speed``."""
+
+import time
+
+from benchmarks.direct import direct_och2
+from benchmarks.forest import causal_forest
+from benchmarks.harness import in_fresh_process, median_seconds, peak_megabytes, print_table
+from och_core import Goal, fit
+from och_core.simulation.paper import Simulation, simulate
+
+GOAL = Goal("at most", 0)
+SIZES = ((1_000, 100, 6), (100_000, 100, 6), (1_000_000, 100, 6), (100_000, 20_000, 30))
+
+
+def fit_and_answer(data: Simulation) -> None:
+    """Validation, the fit, the checks, and a first patient's densities and intervals."""
+    model = fit(data.study())
+    _ = model.evidence, model.answer(data.cohort[:1], GOAL)
+
+
+def at_size(cohort_size: int, trial_size: int, covariates: int) -> tuple[float, float]:
+    data = simulate(0, covariates, cohort_size=cohort_size, trial_size=trial_size)
+    return median_seconds(lambda: fit_and_answer(data), 3 if cohort_size < 10**6 else 1), peak_megabytes()
+
+
+def beside_direct() -> list[float]:
+    data = simulate(0, covariates=6)
+
+    def ours() -> None:
+        model = fit(data.study(), "och2")
+        _ = model.effect(data.cohort[:25]), model.densities(data.cohort[:25])
+
+    return [median_seconds(ours, 7), median_seconds(lambda: direct_och2(data.study(), data.x[:25]), 3)]
+
+
+def beside_forest() -> tuple[list[float], list[float]]:
+    data = simulate(0, covariates=6, cohort_size=100_000)
+    start = time.perf_counter()
+    forest = causal_forest(data.x, data.cohort["arm"].to_numpy(), data.cohort["y"].to_numpy())
+    forest_seconds = time.perf_counter() - start
+    model, patient, row = fit(data.study()), data.cohort[:1], data.x[:1]
+    answering = [lambda: model.answer(patient, GOAL), lambda: forest.effect_interval(row)]
+    return [median_seconds(lambda: fit_and_answer(data), 3), forest_seconds], [
+        median_seconds(f, 50) for f in answering
+    ]
+
+
+def main() -> None:
+    print_table(
+        ["Cohort", "Trial", "Covariates", "Time", "Peak memory"],
+        (
+            [*(f"{count:,}" for count in size), f"{measured[0]:.1f} s", f"{measured[1]:.0f} MB"]
+            for size, measured in [(size, in_fresh_process(at_size, *size)) for size in SIZES]
+        ),
+    )
+    tasks = (
+        "och2 with OCHd at the paper's size; direct computation",
+        "Fit on 100,000 rows; causal forest",
+        "One patient's whole result; the forest's interval",
+    )
+    times = zip(tasks, [beside_direct(), *beside_forest()], strict=True)
+    print_table(
+        ["Task; peer", "Ours", "Peer", "Peer / ours"],
+        ([task, f"{ours:.3g} s", f"{peer:.3g} s", f"{peer / ours:.1f}"] for task, (ours, peer) in times),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,124 @@
+import io
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from och_core import Goal, InputError, PrivacyWarning, fit, load
+from och_core.study_file import to_bytes
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def numbers(model, patients):
+    answer = model.answer(patients, Goal("at most", 28))
+    return np.concatenate(
+        [np.ravel(part) for part in (answer.effect, answer.chances, answer.densities.components)]
+    )
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def zipped(files):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def test_a_reopened_model_is_identical(model, patients, tmp_path):
+    model.save(tmp_path / "study.och")
+    reopened = load(tmp_path / "study.och")
+    np.testing.assert_array_equal(numbers(reopened, patients), numbers(model, patients))
+    assert reopened.fingerprint == model.fingerprint
+    assert to_bytes(reopened) == to_bytes(model)
+    assert (reopened.profile.rules, reopened.evidence.hull) == (model.profile.rules, model.evidence.hull)
+
+
+@pytest.mark.parametrize("method", ["och2", "sdd"])
+def test_an_exact_method_warns_that_it_saves_patients(clinic, patients, tmp_path, method):
+    model = fit(clinic.study(*clinic.tables(cohort_size=200)), method)
+    with pytest.warns(PrivacyWarning, match="each patient's covariates"):
+        model.save(tmp_path / "study.och")
+    np.testing.assert_array_equal(numbers(load(tmp_path / "study.och"), patients), numbers(model, patients))
+
+
+@pytest.mark.parametrize(("method", "has_rows"), [("robust", False), ("och2", True)])
+def test_what_a_file_holds_of_patients(clinic, method, has_rows):
+    tables = clinic.tables(cohort_size=333)
+    trial, cohort = (t.assign(mrn=[f"MRN{i}" for i in t.index], surname="Unusedname") for t in tables)
+    files = members(to_bytes(fit(clinic.study(trial, cohort, patient="mrn"), method)))
+    everything = b"".join(files.values())
+    assert b"MRN" not in everything and b"surname" not in everything and b"Unusedname" not in everything
+    arrays = [np.load(io.BytesIO(content)) for name, content in files.items() if name.endswith(".npy")]
+    assert any(len(cohort) in array.shape for array in arrays) == has_rows
+    assert np.isin(cohort["week_12"], np.concatenate([a.ravel() for a in arrays])).mean().round() == has_rows
+
+
+@pytest.mark.parametrize("method", ["robust", "och2"])
+def test_a_version_1_file_still_gives_its_answers(patients, method):
+    expected = json.loads((DATA / "version-1.json").read_text())[method]
+    model = load(DATA / f"version-1-{method}.och")
+    answer = model.answer(patients, Goal("at most", 28))
+    np.testing.assert_allclose(answer.effect, expected["effect"], atol=1e-6)
+    np.testing.assert_allclose(answer.chances, expected["chances"], atol=1e-6)
+    assert model.fingerprint == expected["fingerprint"]
+    assert model.profile.describe_rule(model.profile.rules[0]) == "age above 60"
+    assert model.evidence.hull.verdict == expected["hull"]
+
+
+def edited(old, new):
+    def edit(content):
+        files = members(content)
+        return zipped(files | {"study.json": files["study.json"].replace(old, new)})
+
+    return edit
+
+
+def with_pickle(content):
+    stream = io.BytesIO()
+    np.save(stream, np.array([{"not": "numbers"}]), allow_pickle=True)
+    return zipped(members(content) | {"arrays/0.npy": stream.getvalue()})
+
+
+SPOILED = {
+    "cut short": (lambda content: content[: len(content) // 2], "damaged"),
+    "flipped byte": (lambda content: content[:9000] + bytes([content[9000] ^ 1]) + content[9001:], "damaged"),
+    "edited": (edited(b'"Drug"', b'"Other"'), "damaged"),
+    "pickle": (with_pickle, "damaged"),
+    "newer": (edited(b'"version": 1', b'"version": 2'), "newer release.*Upgrade"),
+    "empty": (lambda content: b"", "not a study file"),
+    "a table": (lambda content: b"age,sex\n50,F\n", "not a study file"),
+    "another archive": (lambda content: zipped({"sheet.xml": b""}), "not a study file"),
+    "oversized": (lambda content: zipped(members(content) | {"extra": bytes(201 * 1024**2)}), "200 MB"),
+}
+
+
+@pytest.mark.parametrize(("spoil", "message"), SPOILED.values(), ids=SPOILED)
+def test_a_bad_file_is_refused(model, spoil, message):
+    with pytest.raises(InputError, match=message):
+        load(spoil(to_bytes(model)))
+
+
+def test_a_failed_save_leaves_the_old_file(model, tmp_path, monkeypatch):
+    def disk_full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "study.och"
+    path.write_bytes(b"the old study")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(InputError, match="No space left"):
+        model.save(path)
+    assert [(file, file.read_bytes()) for file in tmp_path.iterdir()] == [(path, b"the old study")]
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"nowhere\.och"):
+        load(tmp_path / "nowhere.och")
