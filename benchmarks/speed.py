@@ -25,12 +25,13 @@ def at_size(cohort_size: int, trial_size: int, covariates: int) -> tuple[float, 
 
 def beside_direct() -> list[float]:
     data = simulate(0, covariates=6)
+    study = data.study()
 
     def ours() -> None:
-        model = fit(data.study(), "och2")
+        model = fit(study, "och2")
         _ = model.effect(data.cohort[:25]), model.densities(data.cohort[:25])
 
-    return [median_seconds(ours, 7), median_seconds(lambda: direct_och2(data.study(), data.x[:25]), 3)]
+    return [median_seconds(ours, 7), median_seconds(lambda: direct_och2(study, data.x[:25]), 3)]
 
 
 def beside_forest() -> tuple[list[float], list[float]]:

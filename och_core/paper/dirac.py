@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +15,7 @@ DENSITY_PENALTIES = PENALTIES[:6]
 SHARPENINGS = np.linspace(0, 0.5, 21)
 # In SDs. Smooth bumps integrate almost exactly on a grid a little finer than the narrowest of them.
 _SEARCH_SPACING = 0.12
+_SEED_WIDTH, _SEED_SPACING = 0.12, 0.1
 
 
 @dataclass(frozen=True)
@@ -62,36 +63,48 @@ class ConditionalDensity:
     bump_width: float
     penalty: float
     sharpening: float
+    coefficients: Floats
 
     @classmethod
     def learn(cls, ridge: Ridge, y: Floats, scale: Scale) -> "ConditionalDensity":
         sd = max(float(y.std()), 0.05 * scale.sd)
         y = y / sd
         axis = Axis(scale.grid / sd, scale.cell_widths / (1 if scale.is_discrete else sd), scale.is_discrete)
-        coarse = axis if scale.is_discrete else _coarsened(axis)
+        coarse, widths = (axis, 1) if scale.is_discrete else (_coarsened(axis), len(BUMP_WIDTHS))
+        seeds = axis if scale.is_discrete else _seed_axis(y)
+        narrow = seeds.targets(y, _SEED_WIDTH)
+        residuals = ridge.left_out_residuals(narrow)
+
+        def widening(width: int, on: Axis) -> Floats:
+            """A wide bump is a narrow one, smoothed. The regression is linear, so one solve serves all widths."""
+            return on.targets(seeds.points, np.sqrt(BUMP_WIDTHS[width] ** 2 - _SEED_WIDTH**2))
 
         def left_out(width: int, penalty: int, on: Axis = coarse) -> Floats:
-            targets = on.targets(y, BUMP_WIDTHS[width])
-            return on.normalise(targets - ridge.left_out_residuals(targets, DENSITY_PENALTIES[penalty]))
+            return on.normalise((narrow - residuals(DENSITY_PENALTIES[penalty])) @ widening(width, on))
 
-        widths = 1 if scale.is_discrete else len(BUMP_WIDTHS)
         width, penalty = _descend(lambda w, p: coarse.loss(left_out(w, p), y), widths, len(DENSITY_PENALTIES))
-        best = left_out(width, penalty, axis)  # Sharpening makes kinks, which need the fine grid.
-        sharpening = min(SHARPENINGS, key=lambda constant: axis.loss(axis.sharpen(best, constant), y))
-        return cls(ridge, axis, y, BUMP_WIDTHS[width], DENSITY_PENALTIES[penalty], sharpening)
+        rough, fine = left_out(width, penalty), left_out(width, penalty, axis)
+        # Sharpening makes kinks, so the fine grid has the last word.
+        likeliest = sorted(SHARPENINGS, key=lambda constant: coarse.loss(coarse.sharpen(rough, constant), y))[
+            :3
+        ]
+        sharpening = min(likeliest, key=lambda constant: axis.loss(axis.sharpen(fine, constant), y))
+        coefficients = ridge.solve(narrow, DENSITY_PENALTIES[penalty]) @ widening(width, axis)
+        return cls(ridge, axis, y, BUMP_WIDTHS[width], DENSITY_PENALTIES[penalty], sharpening, coefficients)
 
     @property
     def targets(self) -> Floats:
         return self.axis.targets(self.y, self.bump_width)
 
-    @cached_property
-    def _coefficients(self) -> Floats:
-        return self.ridge.solve(self.targets, self.penalty)
-
     def probabilities(self, x: Floats) -> Floats:
         """Rows by grid cells."""
-        densities = self.axis.normalise(self.ridge.predict(x, self._coefficients))
+        densities = self.axis.normalise(self.ridge.predict(x, self.coefficients))
         return self.axis.sharpen(densities, self.sharpening) * self.axis.widths
+
+
+def _seed_axis(y: Floats) -> Axis:
+    points = np.arange(y.min() - 5 * _SEED_WIDTH, y.max() + 5 * _SEED_WIDTH + _SEED_SPACING, _SEED_SPACING)
+    return Axis(points, np.full(len(points), _SEED_SPACING), discrete=False)
 
 
 def _coarsened(axis: Axis) -> Axis:

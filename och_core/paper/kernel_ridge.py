@@ -1,6 +1,8 @@
 """Kernel ridge regression with the infinite-knot spline kernel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.linalg import eigh
@@ -10,12 +12,16 @@ from och_core.arrays import Floats, chunks
 PENALTIES = 10.0 ** -np.arange(1, 9)
 
 
-def spline_kernel(left: Floats, right: Floats) -> Floats:
-    """The normalised kernel between rows whose covariates are scaled to [0, 1]."""
+def spline_kernel(left: Floats, right: Floats, lower_half: bool = False) -> Floats:
+    """The normalised kernel between rows whose covariates are scaled to [0, 1].
+
+    With `lower_half`, what lies above the diagonal is not to be used.
+    """
     kernel = np.ones((len(left), len(right)))
     for rows in chunks(len(left), 64):  # Blocks that stay in the processor's cache.
-        for u, v in zip(left[rows].T, right.T, strict=True):
-            kernel[rows] *= _spline(u[:, None], v)
+        columns = slice(rows.stop if lower_half else None)
+        for u, v in zip(left[rows].T, right[columns].T, strict=True):
+            kernel[rows, columns] *= _spline(u[:, None], v)
     left_norm, right_norm = (np.sqrt(_spline(side, side).prod(axis=1)) for side in (left, right))
     return kernel / left_norm[:, None] / right_norm
 
@@ -37,8 +43,14 @@ class Ridge:
 
     @classmethod
     def at(cls, x: Floats) -> "Ridge":
-        eigenvalues, eigenvectors = eigh(spline_kernel(x, x), driver="evd", overwrite_a=True)
+        eigenvalues, eigenvectors = eigh(
+            spline_kernel(x, x, lower_half=True), lower=True, driver="evd", overwrite_a=True
+        )
         return cls(x, np.maximum(eigenvalues, 0), eigenvectors)
+
+    @cached_property
+    def _squared_eigenvectors(self) -> Floats:
+        return self.eigenvectors**2
 
     def _inverse_spectrum(self, penalty: float) -> Floats:
         return 1 / (self.eigenvalues + len(self.x) * penalty)
@@ -49,15 +61,20 @@ class Ridge:
             self._inverse_spectrum(penalty)[:, None] * (self.eigenvectors.T @ targets)
         )
 
-    def left_out_residuals(self, targets: Floats, penalty: float) -> Floats:
-        """Each row's error when the regression is fitted without it."""
-        vectors = self.eigenvectors
-        diagonal = np.einsum("ij,ij,j->i", vectors, vectors, self._inverse_spectrum(penalty))
-        return self.solve(targets, penalty) / diagonal[:, None]
+    def left_out_residuals(self, targets: Floats) -> Callable[[float], Floats]:
+        """From a penalty to each row's error when the regression is fitted without it."""
+        projected = self.eigenvectors.T @ targets
+
+        @cache
+        def residuals(penalty: float) -> Floats:
+            spectrum = self._inverse_spectrum(penalty)[:, None]
+            return self.eigenvectors @ (spectrum * projected) / (self._squared_eigenvectors @ spectrum)
+
+        return residuals
 
     def best_penalty(self, y: Floats) -> float:
-        errors = [np.mean(self.left_out_residuals(y[:, None], penalty) ** 2) for penalty in PENALTIES]
-        return float(PENALTIES[np.argmin(errors)])
+        residuals = self.left_out_residuals(y[:, None])
+        return float(min(PENALTIES, key=lambda penalty: np.mean(residuals(penalty) ** 2)))
 
     def predict(self, x: Floats, coefficients: Floats) -> Floats:
         return spline_kernel(x, self.x) @ coefficients

@@ -47,7 +47,7 @@ class Regression:
 
     def perturbations(self, target: Floats, penalty: float) -> Floats:
         """The wild bootstrap: how the coefficients move when patients' residuals flip sign."""
-        residuals = self.ridge.left_out_residuals(target[:, None], penalty)
+        residuals = self.ridge.left_out_residuals(target[:, None])(penalty)
         return self.ridge.solve(residuals * self.signs()[self.rows], penalty)
 
     def mean(self, x: Floats, replicated: bool) -> Floats:

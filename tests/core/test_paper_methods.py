@@ -39,7 +39,7 @@ def test_kernel_and_ridge_match_their_plain_definitions():
     np.testing.assert_allclose(spline_kernel(x, x), kernel)
     np.testing.assert_allclose(ridge.solve(y[:, None], ridge.best_penalty(y))[:, 0], direct_ridge(kernel, y))
     without_first = np.linalg.solve(kernel[1:, 1:] + 40 * 1e-3 * np.eye(39), y[1:])
-    assert ridge.left_out_residuals(y[:, None], 1e-3)[0, 0] == pytest.approx(
+    assert ridge.left_out_residuals(y[:, None])(1e-3)[0, 0] == pytest.approx(
         y[0] - kernel[0, 1:] @ without_first
     )
 
