@@ -39,7 +39,7 @@ def _dirac(kernel: Floats, across: Floats, y: Floats, grid: Floats) -> Floats:
 
     def normalised(heights: Floats) -> Floats:
         heights = np.maximum(heights, 1e-12)
-        return heights / np.trapezoid(heights, grid)[:, None]
+        return heights / np.reshape(np.trapezoid(heights, grid), (-1, 1))
 
     def loss(densities: Floats) -> float:
         return float(np.mean(0.5 * np.trapezoid(densities**2, grid) - _at(densities, grid, y)))

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 P = ParamSpec("P")
 R = TypeVar("R")

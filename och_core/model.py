@@ -153,7 +153,7 @@ class Model(ABC):
         return fingerprint(self)
 
     def _batches(self, values: Floats) -> Iterator["_Batch"]:
-        incomplete = np.isnan(values).any(axis=1)
+        incomplete = np.isnan(values.sum(axis=1))
         for rows in chunks(len(values), 100 if incomplete.any() else 1_000):
             sizes = np.where(incomplete[rows], COMPLETIONS, 1)
             expanded = np.repeat(values[rows], sizes, axis=0)

@@ -54,6 +54,10 @@ class Densities:
         """Arms by patients."""
         return np.array([self.control, self.treated]) @ (self.cell_widths * self.grid)
 
+    def responding_shares(self) -> Floats:
+        """Arms by patients: the weight of the responding component."""
+        return np.array([parts.responding for parts in self.components]) @ self.cell_widths
+
     def quantiles(self, share: float, scale: Scale) -> Floats:
         """Arms by patients: the outcome that this share of people stays at or below."""
         cumulative = np.cumsum(np.array([self.control, self.treated]) * self.cell_widths, axis=-1)
@@ -74,12 +78,17 @@ class Goal:
 
     @classmethod
     def suggested(cls, scale: Scale, higher_is_better: bool | None) -> "Goal":
-        """The better half of the scale, to start a conversation from."""
+        """Somewhat better than average, to start a conversation from."""
         if scale.is_discrete:
             inner = np.array(scale.levels[1:] if higher_is_better else scale.levels[:-1])
             value = inner[np.argmin(np.abs(inner - scale.mean))]
         else:
-            value = float(f"{round(scale.mean / scale.step) * scale.step:.12g}")
+            good = np.clip(
+                scale.mean + scale.sd * (0.5 if higher_is_better else -0.5),
+                (scale.low + scale.mean) / 2,
+                (scale.mean + scale.high) / 2,
+            )
+            value = float(f"{round(good / scale.step) * scale.step:.12g}")
         return cls("at least" if higher_is_better else "at most", float(value))
 
     def border(self, scale: Scale) -> float:

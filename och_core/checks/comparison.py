@@ -22,7 +22,7 @@ def groups(profile: Profile, cohort: Sample) -> Iterator[tuple[Group, int, Float
     """Each group's name, size and design rows. Without rules, the trial's own range says who is excluded."""
     excluded = profile.turns_away(cohort.values)
     if not excluded.any():
-        excluded = profile.trial_support.never_had(cohort.values, profile.covariates).any(axis=1)
+        excluded = profile.trial_support.never_had(cohort.values, profile.covariates).sum(axis=1) > 0
     members: dict[Group, np.ndarray] = {
         "eligible": np.flatnonzero(~excluded),
         "excluded": np.flatnonzero(excluded),

@@ -22,8 +22,10 @@ class Interval:
     high: float
 
     @classmethod
-    def around(cls, value: float, variance: float, unit: float = 1.0, origin: float = 0.0) -> "Interval":
-        margin = 1.96 * np.sqrt(max(variance, 0.0))
+    def around(
+        cls, value: Floats | float, variance: Floats | float, unit: float = 1.0, origin: float = 0.0
+    ) -> "Interval":
+        margin = 1.96 * np.sqrt(np.maximum(variance, 0.0))
         return cls(*(float(origin + unit * v) for v in (value, value - margin, value + margin)))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
 from scipy.special import logsumexp, softmax
 
-from och_core.arrays import Floats
+from och_core.arrays import Floats, Ints
 from och_core.robust.basis import Basis
 from och_core.robust.cohort import Hull
 
@@ -22,9 +22,9 @@ OFFSET = ((0.5, 0.0), (0.5, 0.5))
 EXTRA_EFFECT = ((0.6, 0.003), (0.2, 0.1), (0.2, 1.0))
 EXTRA_PROGNOSIS = ((0.7, 0.0), (0.3, 0.2))
 EXTRA_MODIFIERS = ((0.7, 0.002), (0.18, 0.08), (0.12, 0.8))
-UNBOUNDED_WEIGHTS = 0.15
+UNBOUNDED_WEIGHTS = 0.4
 # Hypotheses this many times less probable than the best are left out of the average (Occam's window).
-OCCAM_WINDOW = 8
+OCCAM_WINDOW = 4
 _DEPARTURE_SHARES = {"linear": 0.6, "smooth": 0.15, "index": 0.1, "index curve": 0.15}
 
 # The uniform prior on the weights, as a grid of narrow normals, which stays exact for a trial of any size.
@@ -113,7 +113,7 @@ def _condense(designs: list[Floats], outcomes: list[Floats], noise: list[Floats]
     for arm in (0, 1):
         rows = np.column_stack([designs[arm], outcomes[arm]]) / np.sqrt(noise[arm])[:, None]
         if len(rows) > rows.shape[1]:
-            rows = np.linalg.qr(rows, mode="r")
+            rows = np.asarray(np.linalg.qr(rows, mode="r"))
         block = np.zeros((len(rows), 2 * size + 2))
         block[:, _arm_columns(arm, size)] = rows[:, :-1]
         blocks.append(block)
@@ -121,7 +121,7 @@ def _condense(designs: list[Floats], outcomes: list[Floats], noise: list[Floats]
     return np.vstack(blocks), np.concatenate(targets)
 
 
-def _departures(hull: Hull, basis: Basis) -> tuple[Floats, Floats]:
+def _departures(hull: Hull, basis: Basis) -> tuple[Floats, Ints]:
     """Each parameter's imprint on the state, and its kind: weight, offset, effect, prognosis, modifier."""
     identity = np.eye(basis.size)
     shapes = np.hstack(

@@ -15,10 +15,11 @@ from och_core.model import Progress
 from och_core.robust.basis import Basis
 from och_core.robust.calibration import Calibration, TrialRows, calibrate
 from och_core.robust.cohort import Surfaces, fit_surfaces
-from och_core.robust.mixture import fit_to_trial, learn_mixture
+from och_core.robust.mixture import learn_mixture
 from och_core.robust.model import RobustModel
 from och_core.robust.regression import Prior, Sums, regress
 from och_core.robust.structure import choose_basis
+from och_core.robust.trial_shapes import fit_to_trial
 from och_core.study.outcome import Scale
 from och_core.study.profile import Profile
 from och_core.study.study import Sample

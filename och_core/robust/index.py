@@ -65,9 +65,10 @@ def _curve_features(index: Floats) -> Floats:
 
 def _evaluate(groups: Sequence[Group], direction: Floats, covariance: Floats) -> Index:
     """Fit each group's curve along `direction`, and take a Gauss-Newton step from there."""
-    direction = direction / np.sqrt(max(direction @ covariance @ direction, 1e-12))
+    direction = direction / np.sqrt(max(float(direction @ covariance @ direction), 1e-12))
     information, score = np.eye(len(direction)), np.zeros(len(direction))
-    gain, residuals = 0.0, []
+    gain = 0.0
+    residuals: list[Floats] = []
     for x, y in groups:
         index = x @ direction
         features = _curve_features(index)

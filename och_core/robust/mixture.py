@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, softmax
+from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
 from och_core.arrays import Floats, subsample
 from och_core.robust.basis import Basis
-from och_core.robust.calibration import Calibration, TrialRows
+from och_core.robust.calibration import Calibration
 from och_core.robust.cohort import Surfaces
 from och_core.robust.regression import Prior, Sums, regress, regress_arms
 from och_core.robust.shapes import Shape, tilt
@@ -16,11 +16,7 @@ from och_core.study.outcome import Scale
 from och_core.study.study import Sample
 
 _ROWS_FOR_SHAPES = 20_000
-_ROWS_FOR_WIDTHS = 400
 _FEWEST_FOR_GAP = 10
-# Log-factors on a component's width, and the SD of their prior: for a shape that the cohort showed, or did not.
-_ADJUSTMENT = (np.linspace(-0.4, 0.4, 5), 0.12)
-_DISCOVERY = (np.linspace(-1.6, 0.5, 8), 0.7)
 
 
 @dataclass(frozen=True)
@@ -63,14 +59,22 @@ class Mixture:
         ]
         return np.where(arm == 1, variances[1], variances[0]) + 1e-6
 
+    def places(
+        self, features: Floats, arm: int, mean: Floats, calibration: Calibration, scale: Scale
+    ) -> tuple[Floats, Floats]:
+        """Both components' means: as far apart as in the cohort if the bounds allow, and averaging `mean`."""
+        weight, (low, high) = mixing_weights(calibration)[arm], scale.inner_bounds
+        distance = features @ (calibration.ends[arm] - self.before)
+        responding = np.clip(mean + (1 - weight) * distance, low, high)
+        unchanged = np.clip((mean - weight * responding) / (1 - weight), low, high)
+        return np.clip((mean - (1 - weight) * unchanged) / weight, low, high), unchanged
+
     def components(
         self, features: Floats, arm: int, mean: Floats, calibration: Calibration, scale: Scale
     ) -> Floats:
         """Rows by weighted components by cells, for one arm whose mixture must average `mean`."""
-        weight = mixing_weights(calibration)[arm]
-        points = (scale.grid - scale.mean) / scale.sd
-        distance = features @ (calibration.ends[arm] - self.before)
-        responding_at, unchanged_at = _place(mean, distance, weight, *scale.inner_bounds)
+        weight, points = mixing_weights(calibration)[arm], (scale.grid - scale.mean) / scale.sd
+        responding_at, unchanged_at = self.places(features, arm, mean, calibration, scale)
 
         scatter = self.responding[arm]
         responding = scatter.shape.probabilities(
@@ -98,13 +102,6 @@ class Mixture:
 
 def mixing_weights(calibration: Calibration) -> Floats:
     return np.clip(calibration.weights, 0.01, 0.99)
-
-
-def _place(mean: Floats, distance: Floats, weight: float, low: float, high: float) -> tuple[Floats, Floats]:
-    """Both components' means: `distance` apart if the bounds allow, and averaging `mean` in any case."""
-    responding = np.clip(mean + (1 - weight) * distance, low, high)
-    unchanged = np.clip((mean - weight * responding) / (1 - weight), low, high)
-    return np.clip((mean - (1 - weight) * unchanged) / weight, low, high), unchanged
 
 
 def learn_mixture(
@@ -166,36 +163,3 @@ def _scatter(
 def _stretch(features: Floats, widening: Floats) -> Floats:
     # The surface is fitted to |residual|^(2/3), which is nearly normal.
     return np.clip(1 + features @ widening, 0.45, 2.0) ** 1.5
-
-
-def fit_to_trial(
-    mixture: Mixture, calibration: Calibration, trial: TrialRows, scale: Scale, use_before: bool
-) -> Mixture:
-    """Let the trial correct the components' widths, and supply the unchanged shape if the cohort could not."""
-    if scale.type == "binary" or (scale.is_discrete and use_before):
-        return mixture
-    means = np.take_along_axis(
-        trial.features @ calibration.coefficients.T, trial.arm.astype(int)[:, None], 1
-    )[:, 0]
-    means = np.clip(means, *scale.inner_bounds)
-    if not use_before:
-        mixture = replace(
-            mixture, unchanged=Scatter(Shape.of_residuals(means, trial.y, 1.0, scale), 0 * mixture.gap)
-        )
-    rows = subsample(len(means), _ROWS_FOR_WIDTHS)
-    trial, means = trial[rows], means[rows]
-    cell = np.searchsorted(scale.edges[1:-1], trial.y * scale.sd + scale.mean)
-
-    def log_likelihood(candidate: Mixture, arm: int) -> float:
-        own = trial.arm == arm
-        cells = candidate.components(trial.features[own], arm, means[own], calibration, scale).sum(axis=1)
-        return float(np.log(cells[np.arange(own.sum()), cell[own]] + 0.01 / cells.shape[1]).sum())
-
-    for component, (factors, prior_sd) in ((1, _ADJUSTMENT if use_before else _DISCOVERY), (0, _ADJUSTMENT)):
-        candidates = [
-            replace(mixture, widths=mixture.widths * np.exp(f * np.eye(2)[component])) for f in factors
-        ]
-        scores = np.array([[log_likelihood(candidate, arm) for candidate in candidates] for arm in (0, 1)])
-        chosen = softmax(scores - 0.5 * (factors / prior_sd) ** 2, axis=1) @ factors
-        mixture = replace(mixture, widths=mixture.widths * np.exp(np.outer(chosen, np.eye(2)[component])))
-    return mixture

@@ -34,7 +34,7 @@ class RobustModel(Model):
     ) -> None:
         self.profile, self.basis, self.calibration, self.mixture = profile, basis, calibration, mixture
         self._evidence = evidence
-        self._latest = (np.empty(0), np.empty(0))
+        self._latest: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
 
     @property
     def evidence(self) -> Evidence:

@@ -42,8 +42,10 @@ class Shape:
         return cls(*_learn_table(means, bins, smoothers), float(np.mean((y - means) ** 2)), len(y))
 
     @classmethod
-    def of_residuals(cls, means: Floats, y: Floats, factor: Floats | float, scale: Scale) -> "Shape":
-        """Learn from residuals times `factor`. Patients heaped on a bound are counted apart (a hurdle model)."""
+    def of_residuals(
+        cls, means: Floats, y: Floats, factor: Floats | float, scale: Scale, normal: bool = False
+    ) -> "Shape":
+        """Learn from residuals times `factor`. Patients heaped on a bound are counted apart."""
         bounds = (np.array([scale.low, scale.high]) - scale.mean) / scale.sd
         heaped = np.isclose(y, bounds[:, None]) & np.array(scale.piled)[:, None] & (not scale.is_discrete)
         heap_odds = np.array(
@@ -59,7 +61,7 @@ class Shape:
         # Each bump is pulled towards zero so that smoothing adds no variance. The widest is the normal curve.
         smoothers = [
             np.exp(-0.5 * np.minimum(((points - np.sqrt(1 - width**2) * points[:, None]) / width) ** 2, 60))
-            for width in _BANDWIDTHS
+            for width in _BANDWIDTHS[: 1 if normal else None]
         ]
         bins = np.clip((standard - low) / (high - low) * _BINS, 0, _BINS - 1).astype(int)
         return cls(

@@ -43,7 +43,7 @@ def about_columns(source: Source, roles: Roles) -> Iterator[str]:
             yield f"'{name}' is a date, and is read as a calendar year. An age or a duration is safer."
         elif looks_like_identifier(column):
             yield f"'{name}' looks like an identifier, which says nothing about a patient. Do not use it."
-    if roles.patient is None:
+    if not source.has(roles.patient):
         for name, column in source.table.items():
             if is_identifier_name(name) and 0.1 * len(column) < column.nunique() < column.count():
                 yield (
@@ -75,7 +75,9 @@ def about_values(
     yield from _different_units(name, trial.after, cohort.after)
 
     rows = {"trial": _row_digests(trial), "cohort": _row_digests(cohort)}
-    if np.array_equal(*rows.values()) or (_is_varied(trial) and np.isin(*rows.values()).mean() > 0.5):
+    if np.array_equal(rows["trial"], rows["cohort"]) or (
+        _is_varied(trial) and np.isin(rows["trial"], rows["cohort"]).mean() > 0.5
+    ):
         yield (
             "Most of the trial's patients are in the cohort too: was the same file given twice? The two "
             "must hold different patients."

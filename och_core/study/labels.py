@@ -88,6 +88,16 @@ def codes_of(column: pd.Series, codes: Mapping[str, float], other: float = math.
     return np.array([*found, math.nan], dtype=float)[positions]
 
 
+def recoded(column: pd.Series, replacements: Mapping[Any, Any]) -> pd.Series:
+    """The column with some of its labels, however they are spelled, replaced."""
+    if not replacements:
+        return column
+    by_key = {label_key(old): new for old, new in replacements.items()}
+    return column.astype(object).map(
+        {old: by_key.get(label_key(old), old) for old in column.dropna().unique()}
+    )
+
+
 def _natural_order(value: Any) -> tuple[bool, float, str, str]:
     key = label_key(value)
     number = as_number(key)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from och_core.study.outcome import OutcomeLabels, Scale
 from och_core.study.rules import Rule, exclusions
 from och_core.study.support import Support
 
-Patients = pd.DataFrame | pd.Series | Mapping[str, Any]
+Patients: TypeAlias = pd.DataFrame | pd.Series | Mapping[str, Any]
 Status = Literal["eligible", "uncertain", "excluded", "beyond trial", "unsupported"]
 PerArm = tuple[int, int]
 
@@ -85,12 +85,24 @@ class Profile:
         position = self.position(rule.column)
         return rule.describe(None if position is None else self.covariates[position].label)
 
-    def typical_patient(self) -> dict[str, float | str]:
+    def table(self, values: Floats) -> pd.DataFrame:
+        """The reverse of `read`."""
+        return pd.DataFrame(
+            {
+                c.name: column
+                if c.is_numeric
+                else [None if np.isnan(code) else c.show(code) for code in column]
+                for c, column in zip(self.covariates, values.T, strict=True)
+            }
+        )
+
+    def typical_patient(self) -> pd.DataFrame:
         """The cohort's median of each number and its commonest category."""
-        return {
-            covariate.name: span.typical if covariate.is_numeric else covariate.show(span.typical)
-            for covariate, span in zip(self.covariates, self.spans, strict=True)
-        }
+        return self.table(np.array([[span.typical for span in self.spans]]))
+
+    def only(self, position: int, points: Floats) -> Floats:
+        """Patients of whom nothing is known but one covariate."""
+        return np.where(np.arange(len(self.covariates)) == position, points[:, None], np.nan)
 
     def turns_away(self, values: Floats) -> Mask:
         """Which of these patients the rules would have kept out of the trial."""

@@ -72,7 +72,7 @@ def gather(source: Source, roles: Roles, covariates: Sequence[Covariate], outcom
     if other_visits := int(np.isnan(visit).sum()):
         notes.append(f"{other_visits:,} rows of the {source.where} are of other visits and give no outcome.")
     by_visit = source.has(roles.time)
-    if roles.patient is not None and (source.has(roles.patient) or by_visit or source.where == "cohort"):
+    if roles.patient is not None and source.has(roles.patient):
         patients, repeated = _merge_rows(rows, visit, source.column(roles.patient))
         return Gathered(patients, np.ones(len(patients), dtype=bool), tuple(notes), repeated)
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from och_core.errors import InputError
-from och_core.study.labels import find_column, label_key, matching_columns, name_key
+from och_core.study.labels import find_column, label_key, matching_columns, name_key, recoded
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,5 @@ class Source:
 
     def column(self, name: str) -> pd.Series:
         column = find_column(self.table, self.renamed.get(name, name), self.where)
-        for recoded_name, replacements in self.recoded.items():
-            if name_key(recoded_name) == name_key(name):
-                by_key = {label_key(old): new for old, new in replacements.items()}
-                new_values = {old: by_key.get(label_key(old), old) for old in column.dropna().unique()}
-                return column.astype(object).map(new_values)
-        return column
+        own = (labels for other, labels in self.recoded.items() if name_key(other) == name_key(name))
+        return recoded(column, next(own, {}))

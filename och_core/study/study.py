@@ -57,7 +57,8 @@ class Study:
         For one row per visit: the visit column and its two values. A trial without the column
         is all "after".
     patient
-        A column that identifies patients, so that their rows are paired and counted once.
+        A column that identifies patients, so that their rows are paired and counted once. In a
+        table that lacks it, each row is another patient.
     rules
         Exclusion criteria, as `Rule` or as text such as "age above 65". They narrow the trial only.
     current_score
@@ -126,6 +127,8 @@ class Study:
             Source("trial", trial, (control, treated), {}, {}),
             Source("cohort", cohort, cohort_arms or (control, treated), cohort_columns or {}, recode or {}),
         )
+        if patient is not None and not any(source.has(patient) for source in sources):
+            sources[1].column(patient)  # Raises the error that lists the columns.
         arms = arm_names or (label_text(control), label_text(treated))
         labels = labels or {}
         described = _describe_covariates(sources, names, labels, set(categorical))

@@ -26,6 +26,10 @@ from och_core.version import __version__
 
 FORMAT = "och-study"
 VERSION = 1
+PATIENTS_WARNING = (
+    "This method needs each patient's covariates, treatment and outcomes, so its study file holds them, "
+    "without identifiers. Keep it as safe as the data, or use the recommended method."
+)
 _MANIFEST = "study.json"
 _MOST_MANIFEST_BYTES = 20 * 1024**2
 _LIMIT = f"{MAX_STUDY_FILE_BYTES // 1024**2} MB"
@@ -77,12 +81,7 @@ def to_bytes(model: Model) -> bytes:
 
 def save(model: Model, path: str | PathLike[str]) -> None:
     if holds_patients(model):
-        warnings.warn(
-            f"The method {model.method} needs each patient's covariates, treatment and outcomes, so the study "
-            "file holds them, without identifiers. Keep it as safe as the data, or use the recommended method.",
-            PrivacyWarning,
-            stacklevel=3,
-        )
+        warnings.warn(PATIENTS_WARNING, PrivacyWarning, stacklevel=3)
     write_atomically(Path(path), to_bytes(model))
 
 

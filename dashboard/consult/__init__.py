@@ -1,0 +1,1 @@
+"""The live patient view and its handout."""

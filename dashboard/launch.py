@@ -1,0 +1,19 @@
+"""How the dashboard was started. The command hands this to the app through the environment."""
+
+import os
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Launch:
+    """`study` is the path of a study file to open; `demo` turns all uploads off."""
+
+    study: str = ""
+    demo: bool = False
+
+    @classmethod
+    def from_environment(cls) -> "Launch":
+        return cls(os.environ.get("OCH_STUDY", ""), os.environ.get("OCH_DEMO") == "1")
+
+    def to_environment(self) -> None:
+        os.environ.update(OCH_STUDY=self.study, OCH_DEMO=str(int(self.demo)))

@@ -1,0 +1,124 @@
+"""What the pages share: safe text, widgets that keep their values, and errors in words."""
+
+import logging
+import re
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from dashboard.session import current_session
+from dashboard.wording.checks import VERDICT_NAMES, Finding
+from dashboard.workspace import Fitted
+from och_core import InputError
+from och_core.study_file import PATIENTS_WARNING, holds_patients, to_bytes
+
+PAGES_KEY = "pages"
+_UNSET = object()
+# Links, emoji and arrows are found in text even after escaping. An invisible joiner breaks them up.
+_FOUND_LATER = re.compile(r"(?i)(:(?=\S)|@|www|[-<>](?=[-=>]))")
+_logger = logging.getLogger("och")
+
+
+def plain(text: object) -> str:
+    """Text that Streamlit's Markdown shows as it is. For anything that may quote a user's file."""
+    joined = _FOUND_LATER.sub("\\1\u2060", " ".join(str(text).split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Show errors in words. The log gets where a fault arose, never its message, which may quote data."""
+    try:
+        yield
+    except InputError as error:
+        st.error(plain(error))
+    except Exception as error:
+        _logger.error("%s at\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
+        st.error(
+            "Something went wrong in OCH itself. What you entered is still here: undo your last change, and report this."
+        )
+
+
+def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and hands changes to `store`, so that no page owns any state."""
+    if st.session_state.get(key, _UNSET) != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": guarded()(lambda: store(st.session_state[key]))}
+
+
+def bound_to(owner: object, attribute: str, prefix: str = "") -> dict[str, Any]:
+    return bound(
+        prefix + attribute, getattr(owner, attribute), lambda value: setattr(owner, attribute, value)
+    )
+
+
+def choose(
+    label: str,
+    options: Sequence[Any],
+    key: str,
+    value: Any,
+    store: Callable[[Any], object],
+    **settings: Any,
+) -> None:
+    """A drop-down that can be left empty."""
+    st.selectbox(label, options, None, **bound(key, value if value in options else None, store), **settings)
+
+
+def go_to(page: str) -> None:
+    st.switch_page(st.session_state[PAGES_KEY][page])
+
+
+def button_to(page: str, label: str, *, primary: bool = True, disabled: bool = False) -> None:
+    if st.button(label, type="primary" if primary else "secondary", disabled=disabled):
+        go_to(page)
+
+
+def chart(figure: go.Figure, alt: str) -> None:
+    st.plotly_chart(figure, alt=alt, config={"displayModeBar": False})
+
+
+def text_table(table: pd.DataFrame, alt: str) -> None:
+    st.table(table.map(plain).rename(columns=plain, index=plain), alt=alt, border="horizontal")
+
+
+def show_finding(finding: Finding, text: str) -> None:
+    box = {"passed": st.success, "caution": st.warning, "failed": st.error}[finding.tone]
+    box(f"**{VERDICT_NAMES[finding.tone]}.** {text}")
+
+
+def require_fit() -> Fitted | None:
+    """The current fit or, in place of results that may be old, the way to one."""
+    workspace = current_session().workspace
+    if workspace.current is None:
+        if workspace.fitted and workspace.has_files:
+            st.warning(
+                "The fit is out of date: the data, rules or settings have changed since. Fit again to see results."
+            )
+        else:
+            st.info("Nothing is fitted yet. Load the data, set the exclusion criteria, then fit.")
+        button_to(*(("fit", "Go to Fit") if workspace.has_files else ("data", "Go to Data")))
+    return workspace.current
+
+
+def require_files() -> bool:
+    workspace = current_session().workspace
+    if not workspace.has_files:
+        saved = "This study was opened from a study file, which does not hold the data files. " * bool(
+            workspace.current
+        )
+        st.info(f"{saved}This step needs a trial and a cohort.")
+        button_to("data", "Go to Data")
+    return workspace.has_files
+
+
+def save_button(fitted: Fitted) -> None:
+    if holds_patients(fitted.model):
+        st.warning(PATIENTS_WARNING)
+    st.download_button(
+        "Save the study", lambda: to_bytes(fitted.model), "study.och", "application/zip", on_click="ignore"
+    )

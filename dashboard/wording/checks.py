@@ -1,0 +1,182 @@
+"""Each check's verdict in words, with what to do next."""
+
+import math
+from dataclasses import dataclass
+
+from dashboard.wording.quantities import Terms, capitalised
+from och_core import Model
+from och_core.checks.evidence import Verdict
+from och_core.study.profile import Eligibility
+
+Tone = Verdict
+VERDICT_NAMES: dict[Tone, str] = {"passed": "Passed", "caution": "Caution", "failed": "Failed"}
+NOT_PROOF = (
+    "A clean check is not proof. The checks can only look where the trial has patients; for those it excluded, "
+    "the result rests on assumptions that no data here can test."
+)
+HULL_EXPLAINED = (
+    "Averages for patients like the trial's. Each shaded bar is a treatment's hull. The method expects the "
+    "trial's interval to touch it."
+)
+BALANCE_EXPLAINED = (
+    "Trial and cohort are expected to differ: that is what exclusions do. A gap between the cohort's own arms "
+    "in the outcome before treatment is the one to worry about."
+)
+GROUP_NAMES = {"eligible": "Eligible", "excluded": "Excluded"}
+ANCHOR_NAMES = {"before": "Cohort before treatment", "zero": "Zero", "pooled": "Cohort, both arms"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    question: str
+    tone: Tone
+    verdict: str
+    advice: str
+
+
+def findings(model: Model) -> list[Finding]:
+    return [check(model) for check in (hull_finding, weights_finding, overlap_finding, rehearsal_finding)]
+
+
+def hull_finding(model: Model) -> Finding:
+    check, question = model.evidence.hull, "Does the trial fall inside the hull?"
+    if check.verdict == "passed":
+        verdict = (
+            "Yes, as far as the trial can tell: its results are within chance of what the cohort allows."
+        )
+        return Finding(question, "passed", verdict, "Nothing to do.")
+    sides = zip(
+        (*model.profile.arms, "the difference between them"), (*check.arms, check.effect), strict=True
+    )
+    worst = max(sides, key=lambda side: side[1].excess)[0]
+    verdict = (
+        f"{'No' if check.verdict == 'failed' else 'Perhaps not'}: for {worst}, the trial lies outside it."
+    )
+    if check.arms_started_apart:
+        verdict += (
+            " The cohort's two arms already differed before treatment, as when sicker patients get one drug."
+        )
+    advice = (
+        "The recommended method lets the trial overrule the hull, but be more careful with excluded patients. "
+        "Add any covariate that guides prescribing, such as the current score."
+        if model.method == "robust"
+        else "Do not rely on a method that assumes the hull. Fit the recommended method instead."
+    )
+    return Finding(question, check.verdict, verdict, advice)
+
+
+def weights_finding(model: Model) -> Finding:
+    check, question = model.evidence.weights, "Can the trial tell the weights apart?"
+    if check.verdict == "passed":
+        return Finding(question, "passed", "Yes: it narrows both weights down.", "Nothing to do.")
+    vaguest = max(
+        zip(model.profile.arms, check.weights, strict=True), key=lambda arm: arm[1].high - arm[1].low
+    )[0]
+    return Finding(
+        question,
+        check.verdict,
+        f"Not well: many weights for {vaguest} fit the trial. It is small, or outcomes change little in the cohort.",
+        "The effect's interval allows for this, but do not read the two parts of each curve as shares of patients.",
+    )
+
+
+def overlap_finding(model: Model) -> Finding:
+    check, (control, treated) = model.evidence.overlap, model.profile.arms
+    return Finding(
+        "Do both arms of the cohort cover the trial's patients?",
+        check.verdict,
+        f"{'Yes' if check.verdict == 'passed' else 'Not all'}: the cohort has people like {check.covered[0]:.0%} of "
+        f"them on {control}, and like {check.covered[1]:.0%} on {treated}.",
+        "Nothing to do."
+        if check.verdict == "passed"
+        else "Check that both files use the same units. Otherwise find a broader cohort, or add a rule that "
+        "removes those patients from the trial.",
+    )
+
+
+def rehearsal_finding(model: Model) -> Finding:
+    check, question = model.evidence.rehearsal, "Does extrapolation work in a rehearsal?"
+    if check is None:
+        return Finding(
+            question, "caution", "Not tested: the trial is too small to hide a part.", "Use a larger trial."
+        )
+    terms = Terms(model.profile)
+    agreement = {
+        "passed": "They agree within chance",
+        "caution": "They barely agree",
+        "failed": "They disagree",
+    }
+    return Finding(
+        question,
+        check.verdict,
+        f"With {check.hidden:,} patients hidden ({check.edge}), the recommended method predicted an effect of "
+        f"{terms.signed(check.predicted)} for them. They showed {terms.signed(check.observed)}. "
+        f"{agreement[check.verdict]}.",
+        "Nothing to do, but note how wide the intervals are: a small trial can hide a real gap."
+        if check.verdict == "passed"
+        else "The effect changes in a way that the cohort does not show. Do not rely on results for excluded patients.",
+    )
+
+
+def patient_cover(eligibility: Eligibility) -> str:
+    if eligibility.status == "unsupported":
+        return f"Not covered: almost nobody in the cohort had {'; '.join(eligibility.reasons)}."
+    return "Covered: the cohort has similar patients on both treatments."
+
+
+def balance_table(model: Model) -> dict[str, dict[str, str]]:
+    headings = ("Trial", "Cohort", *(f"Cohort on {arm}" for arm in model.profile.arms))
+
+    def cell(value: float, is_share: bool) -> str:
+        return (
+            "not recorded"
+            if math.isnan(value)
+            else f"{value:.0%}"
+            if is_share
+            else f"{float(f'{value:.3g}'):,g}"
+        )
+
+    return {
+        capitalised(row.label): {
+            heading: cell(value, row.is_share)
+            for heading, value in zip(headings, (row.trial, row.cohort, *row.cohort_arms), strict=True)
+        }
+        for row in model.evidence.overlap.balance
+    }
+
+
+def comparison_in_words(model: Model) -> str:
+    terms, sentences = Terms(model.profile), []
+    for group in model.evidence.comparisons:
+        sentences.append(
+            f"For the cohort's {group.patients:,} {group.group} patients, the trial alone gives an effect of "
+            f"{terms.signed(group.trial_only)}, the cohort alone {terms.signed(group.cohort_only)}, and "
+            f"{'both together' if group.selected is None else model.method} {terms.signed(group.selected or group.combined)}."
+        )
+    advice = (
+        "For eligible patients, expect the combined estimate to agree with the trial. For excluded ones, the "
+        "trial alone can only extend straight lines: the more the three differ, the more rests on the assumptions."
+    )
+    return " ".join([*sentences, advice])
+
+
+def consult_warning(model: Model) -> tuple[Tone, str] | None:
+    """Everything that someone reading a patient's result must know, in one line."""
+    evidence, is_robust = model.evidence, model.method == "robust"
+    concerns: list[tuple[Tone, str]] = []
+    if evidence.hull.verdict == "failed" and not is_robust:
+        concerns.append(("failed", f"the trial falls outside the hull, so do not rely on {model.method}"))
+    elif evidence.hull.verdict != "passed":
+        concerns.append(("caution", "trial and cohort disagree" + ", so this leans on the trial" * is_robust))
+    if evidence.overlap.verdict != "passed":
+        concerns.append((evidence.overlap.verdict, "the cohort lacks some kinds of trial patient"))
+    if evidence.rehearsal and evidence.rehearsal.verdict != "passed":
+        concerns.append((evidence.rehearsal.verdict, "a rehearsal of extrapolating missed"))
+    if evidence.weights.verdict != "passed":
+        concerns.append(("caution", "the share who respond is uncertain"))
+    if count := len(model.warnings):
+        concerns.append(("caution", f"the data have {count} warning{'s' * (count > 1)}"))
+    if not concerns:
+        return None
+    tone: Tone = "failed" if any(tone == "failed" for tone, _ in concerns) else "caution"
+    return tone, f"Checks: {'; '.join(text for _, text in concerns)}."

@@ -1,0 +1,144 @@
+"""A study with one covariate, age, in which each assumption can be broken by a dial."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+from scipy.stats import norm
+
+from och_core.arrays import Floats, single_threaded
+from och_core.fitting import METHODS, fit_each
+from och_core.paper.effects import RECIPES, Effect
+from och_core.paper.regressions import Regressions
+from och_core.results import Components
+from och_core.study.study import Study
+
+AGES = np.arange(20.0, 91.0)
+ARMS = ("Placebo", "Drug")
+_TRIAL_SIZE, _COHORT_SIZE = 400, 900
+_BETWEEN_PEOPLE, _BETWEEN_VISITS = 3.0, 1.5
+_PLACEBO_RESPONDERS, _PLACEBO_RESPONSE = 0.5, 6.0
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The outcome is a symptom score, and lower is better.
+
+    `responders` is the true share who respond to the drug, by up to `response` points. With
+    `confounding`, from 0 to 1, doctors pick out those who will respond: the hull still holds. Three
+    dials break it: extra `placebo` response in the trial, in points; how surely the `sicker` get the
+    drug, from 0 to 1; and a `hidden_harm` to the oldest, in points, that the cohort does not show.
+    """
+
+    oldest_in_trial: int = 65
+    confounding: float = 0.6
+    responders: float = 0.55
+    response: float = 18.0
+    placebo: float = 0.0
+    sicker: float = 0.0
+    hidden_harm: float = 0.0
+    seed: int = 0
+
+    def effect(self, age: Floats) -> Floats:
+        """The truth: drug minus placebo."""
+        on_drug = self._harm(age) - self.responders * self._drug_response(age)
+        return on_drug + _PLACEBO_RESPONDERS * _PLACEBO_RESPONSE + self.placebo
+
+    def on_drug(self, age: float, scores: Floats) -> Components:
+        """The true density of the score on the drug."""
+        at, sd = np.array(age), np.hypot(_BETWEEN_PEOPLE, _BETWEEN_VISITS)
+        unchanged = _usual(at) + self._harm(at)
+        responding = self.responders * norm.pdf(scores, unchanged - self._drug_response(at), sd)
+        return Components(responding, (1 - self.responders) * norm.pdf(scores, unchanged, sd))
+
+    def near_average(self, age: float, within: float) -> tuple[float, float]:
+        """The true average score on the drug, and the share of people who end up this close to it."""
+        scores, step = np.linspace(-20, 100, 2_401, retstep=True)
+        shares = np.sum(self.on_drug(age, scores), axis=0) * step
+        average = float(shares @ scores)
+        return average, float(shares[np.abs(scores - average) <= within].sum())
+
+    def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self._table(in_trial=True), self._table(in_trial=False)
+
+    def study(self) -> Study:
+        return Study(
+            *self.tables(),
+            treatment="treatment",
+            control=ARMS[0],
+            treated=ARMS[1],
+            covariates=["age"],
+            outcome="score_after",
+            baseline="score_before",
+            rules=[f"age above {self.oldest_in_trial}"],
+        )
+
+    def race(self, draw: int) -> dict[str, float]:
+        """Every method's root mean squared error over all ages, on a fresh draw."""
+        models = fit_each(replace(self, seed=self.seed + 1 + draw).study(), METHODS)
+        errors = {method: model.effect({"age": AGES}) - self.effect(AGES) for method, model in models.items()}
+        return {method: float(np.sqrt(np.mean(error**2))) for method, error in errors.items()}
+
+    def _drug_response(self, age: Floats) -> Floats:
+        return self.response * (0.65 + 0.35 * expit((age - 35) / 6) - 0.7 * expit((age - 68) / 5))
+
+    def _harm(self, age: Floats) -> Floats:
+        return (
+            self.hidden_harm
+            * np.maximum(age - self.oldest_in_trial, 0)
+            / max(AGES[-1] - self.oldest_in_trial, 1)
+        )
+
+    def _table(self, in_trial: bool) -> pd.DataFrame:
+        rng, count = np.random.default_rng([self.seed, in_trial]), _TRIAL_SIZE if in_trial else _COHORT_SIZE
+        oldest = self.oldest_in_trial if in_trial else AGES[-1]
+        age, sickness = np.floor(rng.uniform(AGES[0], oldest + 1, count)), rng.normal(size=count)
+        on_drug = rng.random(count) < expit(0 if in_trial else 5 * self.sicker * sickness)
+        share = np.where(on_drug, self.responders, _PLACEBO_RESPONDERS)
+        if not in_trial:
+            share += (1 - share) * self.confounding * np.where(on_drug, 1, 0.4)
+        change = (rng.random(count) < share) * -np.where(on_drug, self._drug_response(age), _PLACEBO_RESPONSE)
+        if in_trial:
+            change = change - self.placebo * ~on_drug
+        before, after = _usual(age) + _BETWEEN_PEOPLE * sickness + rng.normal(0, _BETWEEN_VISITS, (2, count))
+        columns = {"age": age.astype(int), "treatment": np.take(ARMS, on_drug.astype(int))}
+        return pd.DataFrame(
+            columns | {"score_before": before.round(1), "score_after": (after + change).round(1)}
+        )
+
+
+def _usual(age: Floats) -> Floats:
+    return 40 + 0.06 * (age - 55)
+
+
+@dataclass(frozen=True)
+class HullByHand:
+    """och2's regressions at `AGES`, to try weights on. Pairs are arms by ages."""
+
+    before: Floats
+    after: Floats
+    trial_effect: Floats
+    trial_counts: Floats
+    solution: tuple[float, float]
+
+    @classmethod
+    @single_threaded
+    def of(cls, study: Study) -> "HullByHand":
+        regressions = Regressions(study.trial, study.cohort, study.profile.scale)
+        x = regressions.scaled(AGES[:, None])
+        names = ("before", "after0", "after1", "trial0", "trial1")
+        before, after0, after1, trial0, trial1 = (regressions[name].mean(x, False)[:, 0] for name in names)
+        counts = (study.trial.x == AGES).sum(axis=0)
+        control, treated = Effect(RECIPES["och2"], regressions, replicated=False).coefficients[0].tolist()
+        return cls(before, np.array([after0, after1]), trial1 - trial0, counts, (control, treated))
+
+    def means(self, weights: tuple[float, float]) -> Floats:
+        return self.before + np.array(weights)[:, None] * (self.after - self.before)
+
+    def misfit(self, weights: tuple[float, float]) -> float:
+        """The root mean squared gap to the trial's effect, over the trial's patients. och2 minimises it."""
+        control, treated = self.means(weights)
+        return float(
+            np.sqrt(np.average((treated - control - self.trial_effect) ** 2, weights=self.trial_counts))
+        )
