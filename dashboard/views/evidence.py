@@ -44,7 +44,7 @@ def show() -> None:
     st.header("About the data", anchor=False)
     for warning in model.warnings:
         st.warning(plain(warning))
-    lines = [*words.sources, *model.profile.notes, f"Curves: {model.density_origin}", words.provenance]
+    lines = [*words.sources, *model.profile.notes, model.density_origin, words.provenance]
     st.markdown("\n".join(f"- {plain(line)}" for line in lines))
 
 

@@ -100,12 +100,12 @@ class PatientWords:
         if self.outlook.eligibility.status == "unsupported":
             return f"{size}: not to be relied on"
         if self.is_unclear:
-            return f"{size}: the data cannot tell which is {'higher' if better is None else 'better'}"
-        return (
-            size
-            if better is None
-            else f"{size}, which favours {self.arms[(self._effect.value > 0) == better]}"
-        )
+            return (
+                f"{size}: the data cannot tell which is {'higher' if better is None else 'better'} on average"
+            )
+        if better is None:
+            return f"{size}, on average"
+        return f"{size}: {'better' if (self._effect.value > 0) == better else 'worse'}, on average"
 
     @property
     def average(self) -> str:
@@ -244,7 +244,7 @@ class PatientWords:
             f"Compared {self.arms[1]} with {self.arms[0]} using OCH. {self.model.profile.title}".strip(),
             "Entered: " + "; ".join(f"{label} {value}" for label, value in self.inputs) + ".",
             f"{self.badge[1]}.",
-            f"{capitalised(self.terms.outcome)} {self.terms.when}: {self.headline}. Difference: {self.difference}, with 95% interval.",
+            f"{capitalised(self.terms.outcome)} {self.terms.when}: {self.headline}. Difference and 95% interval: {self.difference}.",
             f"{self.goal} {self.reaching}",
             *(self.warning[1:] if self.warning else ()),
             CAVEAT,

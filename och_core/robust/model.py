@@ -55,10 +55,8 @@ class RobustModel(Model):
                 "curve is learned from the trial. This goes beyond the paper."
             )
         if self.profile.baseline_covariate is not None:
-            return (
-                "Shapes come from the cohort; the spread around the current score is learned from the trial."
-            )
-        return "Shapes come from the cohort; the shares and the averages are calibrated on the trial."
+            return "The curves' shapes come from the cohort; the spread around the current score is learned from the trial."
+        return "The curves' shapes come from the cohort; the shares and the averages are calibrated on the trial."
 
     @cached_property
     def _covariances(self) -> tuple[Floats, Floats, Floats]:

@@ -51,7 +51,7 @@ class Shape:
         heap_odds = np.array(
             [_heap_odds(*bound) for bound in zip(_from_bounds(means, scale), heaped, strict=True)]
         )
-        residuals, between = (y - means) * factor, ~heaped.any(axis=0)
+        residuals, between = (_unrounded(y) - means) * factor, ~heaped.any(axis=0)
         variance = max(float(residuals.var()), 1e-6)
         standard = (residuals - residuals.mean()) / np.sqrt(variance)
         if between.sum() >= _FOLDS:
@@ -87,6 +87,13 @@ class Shape:
         heaped = expit(np.einsum("brk,bk->rb", _from_bounds(means, scale), self.heap_odds))
         rest = np.maximum(1 - heaped.sum(axis=1), 0) / (cells.sum(axis=1) + 1e-12)
         return rest[:, None] * cells + heaped @ scale.heaps
+
+
+def _unrounded(y: Floats) -> Floats:
+    """Spread rounded outcomes evenly over their step, or the learned shape would be a comb."""
+    gaps = np.diff(np.unique(y))
+    step = np.quantile(gaps, 0.25) if len(gaps) else 0.0
+    return y + step * np.random.default_rng(0).uniform(-0.5, 0.5, len(y))
 
 
 def _from_bounds(means: Floats, scale: Scale) -> Floats:
