@@ -1,5 +1,6 @@
 """What a fitted model says about patients."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -88,7 +89,9 @@ class Goal:
                 (scale.low + scale.mean) / 2,
                 (scale.mean + scale.high) / 2,
             )
-            value = float(f"{round(good / scale.step) * scale.step:.12g}")
+            value = round(
+                good, 0 if scale.whole_numbers and scale.sd < 20 else -math.floor(math.log10(scale.sd / 2))
+            )
         return cls("at least" if higher_is_better else "at most", float(value))
 
     def border(self, scale: Scale) -> float:

@@ -180,7 +180,7 @@ def draw_trend(
     else:
         across, x_ticks = categories(covariate.levels, SWEEP_LEFT, width - MARGIN)
     # Only a result that would otherwise be off the chart moves the axis.
-    low, high = min(limits.effect[0], outlook.effect.value), max(limits.effect[1], outlook.effect.value)
+    low, high = min(limits.effect[0], outlook.effect.low), max(limits.effect[1], outlook.effect.high)
     up = Ruler(low, high, SWEEP_BOTTOM, SWEEP_TOP)
     x, (value, lower, upper) = across(sweep.points), up(np.array(sweep.effect))
     borders = np.concatenate([[across.start], (x[1:] + x[:-1]) / 2, [across.end]])

@@ -100,5 +100,5 @@ class Limits:
         if not scale.is_discrete:
             low, high = densities.quantiles(0.002, scale).min(), densities.quantiles(0.998, scale).max()
             outcome = (max(low - 0.1 * (high - low), scale.low), min(high + 0.1 * (high - low), scale.high))
-        low, high = min(effect.low.min(), 0), max(effect.high.max(), 0)
-        return cls(outcome, float(height), (low - 0.1 * (high - low), high + 0.1 * (high - low)))
+        low, high = min(np.quantile(effect.low, 0.05), 0), max(np.quantile(effect.high, 0.95), 0)
+        return cls(outcome, float(height), (low - 0.2 * (high - low), high + 0.2 * (high - low)))

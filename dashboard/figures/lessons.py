@@ -68,7 +68,7 @@ def hull(scenario: Scenario, by_hand: HullByHand, weights: tuple[float, float]) 
                 x=bands["age"], y=bands["score_after"], name="Trial", mode="markers", marker=dots, **first
             ),
         ]
-        figure.add_traces(traces, rows=1, cols=arm + 1).update_yaxes(range=[22, 44], col=arm + 1)
+        figure.add_traces(traces, rows=1, cols=arm + 1).update_yaxes(range=[20, 44], col=arm + 1)
     seen = by_hand.trial_counts > 0
     traces = [
         _truth(scenario),

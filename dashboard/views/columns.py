@@ -17,7 +17,7 @@ _ROLES = {
     "treated": ("Treated arm", None),
     "outcome": ("Outcome after treatment", None),
     "baseline": (
-        "The same outcome before treatment",
+        "Outcome before treatment",
         "Optional, but the cohort's makes the results much better.",
     ),
     "time": (

@@ -1,5 +1,6 @@
 """What the pages share: safe text, widgets that keep their values, and errors in words."""
 
+import html
 import logging
 import re
 import traceback
@@ -83,7 +84,8 @@ def chart(figure: go.Figure, alt: str) -> None:
 
 
 def text_table(table: pd.DataFrame, alt: str) -> None:
-    st.table(table.map(plain).rename(columns=plain, index=plain), alt=alt, border="horizontal")
+    markup = table.to_html(border=0, escape=True)
+    st.html(f'<figure class="och-table" aria-label="{html.escape(alt)}">{markup}</figure>')
 
 
 def show_finding(finding: Finding, text: str) -> None:

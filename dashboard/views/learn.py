@@ -23,7 +23,7 @@ _DIALS: dict[str, tuple[str, Any, Any, Any]] = {
     "responders": ("Share who respond", 0.05, 0.95, 0.05),
     "response": ("Size of the response (points)", 0.0, 24.0, 1.0),
     "placebo": ("Extra placebo response in the trial (points)", 0.0, 10.0, 1.0),
-    "sicker": ("Sicker patients get the drug", 0.0, 1.0, 0.1),
+    "sicker": ("Sicker patients get the drug (points sicker)", 0.0, 24.0, 4.0),
     "hidden_harm": ("Harm to the oldest, hidden in the cohort (points)", 0.0, 10.0, 1.0),
 }
 

@@ -6,6 +6,7 @@ from dashboard.consult.component import live_consult
 from dashboard.consult.state import Consult
 from dashboard.session import OWN, current_session
 from dashboard.views.common import go_to, guarded, plain, require_fit
+from dashboard.wording.quantities import capitalised
 
 
 def show() -> None:
@@ -13,10 +14,10 @@ def show() -> None:
     if (fitted := require_fit()) is None:
         return
     profile = fitted.model.profile
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         cohort = f" Cohort: {profile.cohort_source}." if profile.cohort_source else ""
         st.markdown(
-            f"**{plain(profile.title or 'Your study')}** · {plain(f'{profile.arms[1]} against {profile.arms[0]}.{cohort}')}",
+            f"**{plain(profile.title or 'Your study')}** · {plain(f'{capitalised(profile.arms[1])} against {profile.arms[0]}.{cohort}')}",
             width="stretch",
         )
         if not session.launch.study:

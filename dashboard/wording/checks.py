@@ -15,8 +15,8 @@ NOT_PROOF = (
     "the result rests on assumptions that no data here can test."
 )
 HULL_EXPLAINED = (
-    "Averages for patients like the trial's. Each shaded bar is a treatment's hull. The method expects the "
-    "trial's interval to touch it."
+    "The hull is the range from the cohort's outcome before treatment to its outcome after: the shaded bars. "
+    "The method expects the trial's interval to touch them. All are averages for patients like the trial's."
 )
 BALANCE_EXPLAINED = (
     "Trial and cohort are expected to differ: that is what exclusions do. A gap between the cohort's own arms "
@@ -41,17 +41,13 @@ def findings(model: Model) -> list[Finding]:
 def hull_finding(model: Model) -> Finding:
     check, question = model.evidence.hull, "Does the trial fall inside the hull?"
     if check.verdict == "passed":
-        verdict = (
-            "Yes, as far as the trial can tell: its results are within chance of what the cohort allows."
-        )
-        return Finding(question, "passed", verdict, "Nothing to do.")
+        verdict = "Yes, as far as the trial can tell: it lies between the cohort's before and after."
+        return Finding(question, "passed", verdict, "Nothing.")
     sides = zip(
         (*model.profile.arms, "the difference between them"), (*check.arms, check.effect), strict=True
     )
     worst = max(sides, key=lambda side: side[1].excess)[0]
-    verdict = (
-        f"{'No' if check.verdict == 'failed' else 'Perhaps not'}: for {worst}, the trial lies outside it."
-    )
+    verdict = f"{'No' if check.verdict == 'failed' else 'Perhaps not'}: for {worst}, the trial is not between the cohort's before and after."
     if check.arms_started_apart:
         verdict += (
             " The cohort's two arms already differed before treatment, as when sicker patients get one drug."
@@ -68,7 +64,7 @@ def hull_finding(model: Model) -> Finding:
 def weights_finding(model: Model) -> Finding:
     check, question = model.evidence.weights, "Can the trial tell the weights apart?"
     if check.verdict == "passed":
-        return Finding(question, "passed", "Yes: it narrows both weights down.", "Nothing to do.")
+        return Finding(question, "passed", "Yes: it narrows both weights down.", "Nothing.")
     vaguest = max(
         zip(model.profile.arms, check.weights, strict=True), key=lambda arm: arm[1].high - arm[1].low
     )[0]
@@ -87,7 +83,7 @@ def overlap_finding(model: Model) -> Finding:
         check.verdict,
         f"{'Yes' if check.verdict == 'passed' else 'Not all'}: the cohort has people like {check.covered[0]:.0%} of "
         f"them on {control}, and like {check.covered[1]:.0%} on {treated}.",
-        "Nothing to do."
+        "Nothing."
         if check.verdict == "passed"
         else "Check that both files use the same units. Otherwise find a broader cohort, or add a rule that "
         "removes those patients from the trial.",
@@ -112,7 +108,7 @@ def rehearsal_finding(model: Model) -> Finding:
         f"With {check.hidden:,} patients hidden ({check.edge}), the recommended method predicted an effect of "
         f"{terms.signed(check.predicted)} for them. They showed {terms.signed(check.observed)}. "
         f"{agreement[check.verdict]}.",
-        "Nothing to do, but note how wide the intervals are: a small trial can hide a real gap."
+        "Nothing, but note how wide the intervals are: a small trial can hide a real gap."
         if check.verdict == "passed"
         else "The effect changes in a way that the cohort does not show. Do not rely on results for excluded patients.",
     )
@@ -173,7 +169,7 @@ def consult_warning(model: Model) -> tuple[Tone, str] | None:
     if evidence.rehearsal and evidence.rehearsal.verdict != "passed":
         concerns.append((evidence.rehearsal.verdict, "a rehearsal of extrapolating missed"))
     if evidence.weights.verdict != "passed":
-        concerns.append(("caution", "the share who respond is uncertain"))
+        concerns.append(("caution", "how each curve splits into its two parts is uncertain"))
     if count := len(model.warnings):
         concerns.append(("caution", f"the data have {count} warning{'s' * (count > 1)}"))
     if not concerns:

@@ -2,7 +2,7 @@
 
 PARTS = {
     "The problem": (
-        "A trial is fair but narrow: make it exclude younger and younger people, and its estimate goes astray "
+        "A trial is fair but narrow: lower its age limit, and its estimate goes astray "
         "where it has no patients. A cohort has everyone but is unfair: the better doctors are at picking who "
         "will respond, the more it flatters the drug."
     ),

@@ -93,19 +93,29 @@ class PatientWords:
         return f"{self.terms.with_unit(self._size(value))} {'lower' if value < 0 else 'higher'}"
 
     @property
-    def headline(self) -> str:
-        is_nil = self._size(self._effect.value) == self._size(0)
-        size = "About the same on both" if is_nil else f"{self._change(self._effect.value)} on {self.arms[1]}"
-        better = self.model.profile.outcome.higher_is_better
+    def size(self) -> str:
+        if self._size(self._effect.value) == self._size(0):
+            return "About the same on both"
+        event = f" have {self.terms.outcome}" * self.terms.is_binary
+        return f"{self._change(self._effect.value)}{event} on {self.arms[1]}"
+
+    @property
+    def judgement(self) -> str:
+        better, on_average = (
+            self.model.profile.outcome.higher_is_better,
+            " on average" * (not self.terms.is_binary),
+        )
         if self.outlook.eligibility.status == "unsupported":
-            return f"{size}: not to be relied on"
+            return "Not to be relied on"
         if self.is_unclear:
-            return (
-                f"{size}: the data cannot tell which is {'higher' if better is None else 'better'} on average"
-            )
+            return f"The data cannot tell which is {'higher' if better is None else 'better'}{on_average}"
         if better is None:
-            return f"{size}, on average"
-        return f"{size}: {'better' if (self._effect.value > 0) == better else 'worse'}, on average"
+            return "The difference is unlikely to be chance"
+        return capitalised(f"{self.arms[(self._effect.value > 0) == better]} does better{on_average}")
+
+    @property
+    def headline(self) -> str:
+        return f"{self.size}. {self.judgement}."
 
     @property
     def average(self) -> str:
@@ -205,8 +215,11 @@ class PatientWords:
         shares = [in_100(share) for share in self.outlook.responding_shares]
         if self.model.method in ("rct", "obs"):
             return []
-        parts = zip(component_names(self.model), (shares, [100 - share for share in shares]), strict=True)
-        return [f"{capitalised(name)} (about {first} and {second} in 100)" for name, (first, second) in parts]
+        names = [capitalised(name) for name in component_names(self.model)]
+        if self.model.evidence.weights.verdict != "passed":
+            return names
+        parts = zip(names, (shares, [100 - share for share in shares]), strict=True)
+        return [f"{name} (about {first} and {second} in 100)" for name, (first, second) in parts]
 
     def compared_with(self, pinned: "PatientWords") -> str:
         changed = [
@@ -217,9 +230,7 @@ class PatientWords:
         if not changed:
             return "Pinned. Now change a value to see what if."
         first, second = map(people, pinned.counts)
-        return (
-            f"Pinned ({', '.join(changed)}): {pinned.headline}; {first} and {second} in 100 reach the goal."
-        )
+        return f"Pinned ({', '.join(changed)}): {pinned.size}; {first} and {second} in 100 reach the goal."
 
     @property
     def sources(self) -> list[str]:
@@ -244,7 +255,7 @@ class PatientWords:
             f"Compared {self.arms[1]} with {self.arms[0]} using OCH. {self.model.profile.title}".strip(),
             "Entered: " + "; ".join(f"{label} {value}" for label, value in self.inputs) + ".",
             f"{self.badge[1]}.",
-            f"{capitalised(self.terms.outcome)} {self.terms.when}: {self.headline}. Difference and 95% interval: {self.difference}.",
+            f"{capitalised(self.terms.outcome)} {self.terms.when}: {self.headline} Difference and 95% interval: {self.difference}.",
             f"{self.goal} {self.reaching}",
             *(self.warning[1:] if self.warning else ()),
             CAVEAT,

@@ -16,9 +16,9 @@ from och_core.study.study import Study
 
 AGES = np.arange(20.0, 91.0)
 ARMS = ("Placebo", "Drug")
-_TRIAL_SIZE, _COHORT_SIZE = 400, 900
+_TRIAL_SIZE, _COHORT_SIZE = 800, 900
 _BETWEEN_PEOPLE, _BETWEEN_VISITS = 3.0, 1.5
-_PLACEBO_RESPONDERS, _PLACEBO_RESPONSE = 0.5, 6.0
+_PLACEBO_RESPONDERS = 0.5
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ class Scenario:
 
     `responders` is the true share who respond to the drug, by up to `response` points. With
     `confounding`, from 0 to 1, doctors pick out those who will respond: the hull still holds. Three
-    dials break it: extra `placebo` response in the trial, in points; how surely the `sicker` get the
-    drug, from 0 to 1; and a `hidden_harm` to the oldest, in points, that the cohort does not show.
+    dials break it, all in points: extra `placebo` response in the trial; how much `sicker` the cohort's
+    patients on the drug were to begin with; and a `hidden_harm` to the oldest that the cohort does not show.
     """
 
     oldest_in_trial: int = 65
@@ -38,12 +38,12 @@ class Scenario:
     placebo: float = 0.0
     sicker: float = 0.0
     hidden_harm: float = 0.0
-    seed: int = 0
+    seed: int = 1
 
     def effect(self, age: Floats) -> Floats:
         """The truth: drug minus placebo."""
         on_drug = self._harm(age) - self.responders * self._drug_response(age)
-        return on_drug + _PLACEBO_RESPONDERS * _PLACEBO_RESPONSE + self.placebo
+        return on_drug + _PLACEBO_RESPONDERS * _placebo_response(age) + self.placebo
 
     def on_drug(self, age: float, scores: Floats) -> Components:
         """The true density of the score on the drug."""
@@ -81,7 +81,7 @@ class Scenario:
         return {method: float(np.sqrt(np.mean(error**2))) for method, error in errors.items()}
 
     def _drug_response(self, age: Floats) -> Floats:
-        return self.response * (0.65 + 0.35 * expit((age - 35) / 6) - 0.7 * expit((age - 68) / 5))
+        return self.response * (1 - 0.7 * expit((age - 68) / 5))
 
     def _harm(self, age: Floats) -> Floats:
         return (
@@ -94,18 +94,26 @@ class Scenario:
         rng, count = np.random.default_rng([self.seed, in_trial]), _TRIAL_SIZE if in_trial else _COHORT_SIZE
         oldest = self.oldest_in_trial if in_trial else AGES[-1]
         age, sickness = np.floor(rng.uniform(AGES[0], oldest + 1, count)), rng.normal(size=count)
-        on_drug = rng.random(count) < expit(0 if in_trial else 5 * self.sicker * sickness)
+        on_drug = rng.random(count) < 0.5
         share = np.where(on_drug, self.responders, _PLACEBO_RESPONDERS)
+        level = _usual(age) + _BETWEEN_PEOPLE * sickness
         if not in_trial:
-            share += (1 - share) * self.confounding * np.where(on_drug, 1, 0.4)
-        change = (rng.random(count) < share) * -np.where(on_drug, self._drug_response(age), _PLACEBO_RESPONSE)
+            level += self.sicker * (on_drug - 0.5)
+            share += (1 - share) * self.confounding * np.where(on_drug, 1, 0.6)
+        change = (rng.random(count) < share) * -np.where(
+            on_drug, self._drug_response(age), _placebo_response(age)
+        )
         if in_trial:
             change = change - self.placebo * ~on_drug
-        before, after = _usual(age) + _BETWEEN_PEOPLE * sickness + rng.normal(0, _BETWEEN_VISITS, (2, count))
+        before, after = level + rng.normal(0, _BETWEEN_VISITS, (2, count))
         columns = {"age": age.astype(int), "treatment": np.take(ARMS, on_drug.astype(int))}
         return pd.DataFrame(
             columns | {"score_before": before.round(1), "score_after": (after + change).round(1)}
         )
+
+
+def _placebo_response(age: Floats) -> Floats:
+    return 3 + 13 * expit((38 - age) / 7)
 
 
 def _usual(age: Floats) -> Floats:

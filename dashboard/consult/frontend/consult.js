@@ -64,6 +64,7 @@ class Consult {
     const width = Math.min(Math.round(this.find(".results").clientWidth), WIDEST_CHART);
     if (width > 0 && width !== this.width) {
       this.width = width;
+      this.find("[data-part=summary]").style.minHeight = "";
       this.changed();
     }
   }
@@ -93,6 +94,9 @@ class Consult {
       const html = data.results[part.dataset.part];
       if (html !== this.shown[part.dataset.part]) part.innerHTML = this.shown[part.dataset.part] = html;
     }
+    // The text above the chart may grow but never shrinks back, so that the chart does not bounce.
+    const summary = this.find("[data-part=summary]");
+    summary.style.minHeight = `${summary.getBoundingClientRect().height}px`;
     for (const tools of this.root.querySelectorAll("[data-view]")) tools.hidden = tools.dataset.view !== data.state.view;
     if (this.awaited !== null && data.serial < this.awaited) return;
     clearTimeout(this.timer);
