@@ -32,7 +32,7 @@ class Scenario:
     """
 
     oldest_in_trial: int = 65
-    confounding: float = 0.6
+    confounding: float = 0.8
     responders: float = 0.55
     response: float = 18.0
     placebo: float = 0.0
@@ -99,7 +99,7 @@ class Scenario:
         level = _usual(age) + _BETWEEN_PEOPLE * sickness
         if not in_trial:
             level += self.sicker * (on_drug - 0.5)
-            share += (1 - share) * self.confounding * np.where(on_drug, 1, 0.6)
+            share += (1 - share) * self.confounding * np.where(on_drug, 1, 0.35)
         change = (rng.random(count) < share) * -np.where(
             on_drug, self._drug_response(age), _placebo_response(age)
         )

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(abspath $(VENV))/bin
+INSTALL = pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test lint check-install benchmark-tools
+
+run: $(VENV)/.run
+	$(BIN)/och $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+# Installs a wheel, then the last commit by its git URL, away from the checkout, and opens each in a browser.
+check-install: $(VENV)/.dev
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	$(BIN)/python -m build --outdir "$$away/dist" >/dev/null; \
+	$(PYTHON) -m venv "$$away/venv"; \
+	for source in "$$away"/dist/*.whl "git+file://$(CURDIR)"; do \
+		"$$away"/venv/bin/$(INSTALL) "$$source"; \
+		OCH_COMMAND="$$away/venv/bin/och" $(BIN)/pytest --quiet tests/browser/test_first_screen.py; \
+		"$$away"/venv/bin/pip uninstall --quiet --yes och-dashboard; \
+	done
+
+benchmark-tools: $(VENV)/.benchmark
+
+$(VENV)/.run: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	@echo "Installing into $(VENV). This takes a minute or two, once."
+	$(BIN)/$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.dev $(VENV)/.benchmark: $(VENV)/.%: $(VENV)/.run
+	$(BIN)/$(INSTALL) --editable ".[$*]"
+	touch $@

@@ -1,0 +1,24 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from dashboard.consult.state import VIEWS
+
+
+def serious_findings(page, within):
+    violations = Axe().run(page, context=within).response["violations"]
+    return [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")]
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_our_markup_has_no_serious_finding(visit, server, theme):
+    visitor = visit(server, color_scheme=theme)
+    visitor.consult().get_by_role("button", name="Pin").click()
+    visitor.enter("Age", 75)
+    for view in VIEWS.values():
+        visitor.view(view)
+        assert serious_findings(visitor.page, {"fromShadowDom": ["[data-testid=stBidiComponentIsolated]", ".och"]}) == []
+    handout = visitor.page.context.new_page()
+    handout.set_content(visitor.download("Download the handout").decode())
+    assert serious_findings(handout, "html") == []
+    visitor.go("Evidence")
+    assert serious_findings(visitor.page, ".och-table") == []
