@@ -38,7 +38,9 @@ def serving(command: Sequence[str], port_option: str = "--port") -> Iterator[Ser
         port = probe.getsockname()[1]
     environment = os.environ | ({} if "OCH_COMMAND" in os.environ else {"PYTHONPATH": str(_ROOT)})
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder) / "log").open("w") as output:
-        process = subprocess.Popen([*command, port_option, str(port)], cwd=folder, env=environment, stdout=output, stderr=output)
+        process = subprocess.Popen(
+            [*command, port_option, str(port)], cwd=folder, env=environment, stdout=output, stderr=output
+        )
         try:
             _wait_for(port, process, log)
             yield Server(f"http://127.0.0.1:{port}", log)

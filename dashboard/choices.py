@@ -21,6 +21,8 @@ from och_core.study.outcome import OutcomeType
 
 Side = Literal["trial", "cohort"]
 SIDES: tuple[Side, Side] = ("trial", "cohort")
+# Choosing what the partner has swaps the two.
+_PARTNERS = {"control": "treated", "treated": "control", "before": "after", "after": "before"}
 Better = Literal["lower", "higher", "neither"]
 
 
@@ -65,6 +67,9 @@ class Choices:
     def assign(self, side: Side, table: pd.DataFrame, role: str, value: str | None) -> None:
         """Give a role, and renew whatever depended on the earlier choice."""
         roles, like = self.roles[side], self.roles["trial" if side == "cohort" else "cohort"]
+        partner = _PARTNERS.get(role)
+        if partner and value is not None and getattr(roles, partner) == value:
+            setattr(roles, partner, getattr(roles, role))
         setattr(roles, role, value)
         if role == "treatment":
             roles.control, roles.treated = guess_arms(table[value], like) if value else (None, None)
@@ -168,6 +173,13 @@ class Choices:
             for role, words in (needed | visits).items():
                 if getattr(roles, role) is None and (side, role) != ("trial", "before"):
                     raise InputError(f"Choose the {side}'s {words}.")
+        for here, there in (("treated", "control"), ("control", "treated")):
+            label = getattr(self.roles["trial"], here)
+            # Codes such as 1 and 2 may well mean different things in two files, but names do not.
+            if len(label) > 2 and label_key(label) == label_key(getattr(self.roles["cohort"], there)):
+                raise InputError(
+                    f"'{label}' is the {here} arm in the trial but the {there} arm in the cohort. Swap one of them."
+                )
         for name, other in self.covariates.items():
             if other is None:
                 raise InputError(

@@ -39,8 +39,8 @@ def results_table(model: Model, patients: pd.DataFrame, goal: Goal) -> pd.DataFr
         "goal": f"{goal.direction} {scale.show(goal.value)}",
         "model": model.fingerprint,
     }
-    results = pd.DataFrame(numbers | words, index=patients.index)
-    return patients.join(results, lsuffix=" (input)")
+    results = numbers | words
+    return patients.rename(columns={name: f"{name} (input)" for name in results}).assign(**results)
 
 
 def to_csv(table: pd.DataFrame) -> bytes:

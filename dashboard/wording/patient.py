@@ -95,7 +95,7 @@ class PatientWords:
     @property
     def size(self) -> str:
         if self._size(self._effect.value) == self._size(0):
-            return "About the same on both"
+            return "Best estimate: no difference"
         event = f" have {self.terms.outcome}" * self.terms.is_binary
         return f"{self._change(self._effect.value)}{event} on {self.arms[1]}"
 

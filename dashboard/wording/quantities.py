@@ -97,7 +97,8 @@ class Terms:
         return f"{self.profile.outcome.name} of {self.with_unit(scale.show(goal.value))}{beyond}"
 
     def with_unit(self, number: str) -> str:
-        return f"{number} {self.unit}".strip()
+        unit = "point" if (number.lstrip("+−"), self.unit) == ("1", "points") else self.unit
+        return f"{number} {unit}".strip()
 
     def scaled(self, difference: Interval) -> Interval:
         return Interval(*(self.factor * v for v in (difference.value, difference.low, difference.high)))

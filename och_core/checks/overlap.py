@@ -12,7 +12,8 @@ from och_core.study.study import Sample
 
 def check_overlap(profile: Profile, trial: Sample, cohort: Sample) -> OverlapCheck:
     control, treated = (
-        float(support.covers(trial.values, profile.covariates).mean()) for support in profile.cohort_support
+        1 - float(support.gaps(trial.values, profile.covariates).any(axis=1).mean())
+        for support in profile.cohort_support
     )
     least = min(control, treated)
     verdict: Verdict = "passed" if least >= 0.95 else "caution" if least >= 0.8 else "failed"

@@ -107,11 +107,15 @@ def guess_roles(table: pd.DataFrame, like: FileRoles | None = None) -> FileRoles
         return [name for name in among if pattern.search(_words(name))]
 
     counts = table.head(20_000).nunique()
-    few = list(counts.index[counts.between(2, 12)])
+    few = [name for name in counts.index[counts.between(2, 12)] if not is_identifier_name(name)]
     with_control = (
-        name for name in few if any(len(v) > 3 and _CONTROL.search(v.lower()) for v in labels_in(table[name]))
+        name
+        for name in few
+        if any(3 < len(v) < 30 and _CONTROL.search(v.lower()) for v in labels_in(table[name]))
     )
-    roles.treatment = pick(like.treatment, named(_TREATMENT, few), with_control)
+    roles.treatment = pick(
+        like.treatment, named(re.compile(r"\barms?$"), few), named(_TREATMENT, few), with_control
+    )
     roles.time = pick(like.time, named(_VISIT, few))
     roles.patient = pick(like.patient, filter(is_identifier_name, table.columns))
     if roles.time and roles.patient and table[roles.patient].is_unique and not like.time:
@@ -120,9 +124,16 @@ def guess_roles(table: pd.DataFrame, like: FileRoles | None = None) -> FileRoles
     usable = [
         n for n in table if not is_identifier_name(n) and (n in few or holds_numbers(table[n].head(1_000)))
     ]
+    usable = [name for name in usable if not holds_dates(table[name])]
     later = sorted(named(_AFTER, usable), key=_number_in, reverse=True)
     others = [name for name in usable if name not in named(_BEFORE, usable)]
-    roles.outcome = pick(like.outcome, later, named(_OUTCOME, others), others[::-1])
+    # In a small table, the last column of numbers is a fair guess. In a large one, no guess is better.
+    last = (
+        [name for name in others[::-1] if holds_numbers(table[name])]
+        if len(others) <= _MOST_COVARIATES_GUESSED
+        else []
+    )
+    roles.outcome = pick(like.outcome, later, named(_OUTCOME, others), last)
     if roles.time:
         roles.before, roles.after = guess_visits(table[roles.time], like)
     elif roles.outcome:

@@ -123,12 +123,16 @@ class Profile:
     def eligibility(self, values: Floats) -> list[Eligibility]:
         """Each patient's standing. Lack of support in the cohort outranks everything else."""
         findings: list[tuple[Status, np.ndarray, str]] = []
-        for arm, support in zip(self.arms, self.cohort_support, strict=True):
-            lacking = support.lacks(values, self.covariates)
-            for j, covariate in enumerate(self.covariates):
-                findings.append(("unsupported", lacking[:, j], f"this {covariate.label} on {arm}"))
-            remote = support.is_remote(values, self.covariates) & ~lacking.any(axis=1)
-            findings.append(("unsupported", remote, f"this combination of values on {arm}"))
+        gaps = [support.gaps(values, self.covariates) for support in self.cohort_support]
+        for j, what in enumerate(
+            [*(covariate.label for covariate in self.covariates), "combination of values"]
+        ):
+            control, treated = gaps[0][:, j], gaps[1][:, j]
+            findings += [
+                ("unsupported", control & treated, f"this {what}"),
+                ("unsupported", control & ~treated, f"this {what} on {self.arms[0]}"),
+                ("unsupported", treated & ~control, f"this {what} on {self.arms[1]}"),
+            ]
         undecided = []
         for rule in self.rules:
             at = self.position(rule.column)

@@ -46,7 +46,7 @@ class Support:
         radius = 1.25 * float(np.quantile(distances, 0.999)) + 0.25
         return cls(low, high, tuple(count.astype(float) for count in counts), centre, whitening, radius)
 
-    def lacks(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
+    def _lacks(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
         """Patients by covariates: the group has (almost) nobody with a value like this one."""
         lacking = np.zeros(values.shape, dtype=bool)
         for j, covariate in enumerate(covariates):
@@ -60,7 +60,7 @@ class Support:
                 lacking[known, j] = self.counts[j][column.astype(int)] < _FEWEST_IN_CATEGORY
         return lacking
 
-    def is_remote(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
+    def _is_remote(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
         """Whether the combination of values is far from the group, judged on the known ones."""
         unknown = np.repeat(np.isnan(values), [covariate.width for covariate in covariates], axis=1)
         offsets = np.where(unknown, 0.0, encode(covariates, values) - self.centre) @ self.whitening
@@ -71,8 +71,10 @@ class Support:
             remote[row] = np.linalg.norm(nearest) > self.radius
         return remote
 
-    def covers(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
-        return ~(self.lacks(values, covariates).any(axis=1) | self.is_remote(values, covariates))
+    def gaps(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
+        """Patients by covariates: the group lacks this value. A last column is for the combination alone."""
+        lacking = self._lacks(values, covariates)
+        return np.column_stack([lacking, self._is_remote(values, covariates) & ~lacking.any(axis=1)])
 
     def never_had(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
         """Patients by covariates: the value is outside the group's range, or a category that it lacks."""

@@ -6,7 +6,7 @@ from och_core import read_table
 # As markup, each of these would fetch a picture from the dashboard's own server, or make a link.
 ARM = "<img src=/planted>Drug"
 COLUMN = "![x](/planted) :red[age] :smile:"
-CATEGORY = "<a href='/planted'>M</a> **b**"
+CATEGORY = "M <a href='/planted'>link</a> **b**"
 
 
 def test_two_browsers_at_once_share_nothing_and_nothing_is_logged(visit, server, clinic):
@@ -27,7 +27,9 @@ def test_two_browsers_at_once_share_nothing_and_nothing_is_logged(visit, server,
 def test_a_files_names_and_values_stay_text_on_every_page(visitor, clinic):
     requested = []
     visitor.page.on("request", lambda request: requested.append(request.url))
-    tables = (t.replace({"Drug": ARM, "M": CATEGORY}).rename(columns={"age": COLUMN}) for t in clinic.tables())
+    tables = (
+        t.replace({"Drug": ARM, "M": CATEGORY}).rename(columns={"age": COLUMN}) for t in clinic.tables()
+    )
     consult = visitor.fit_own(*tables)
     expect(consult.locator(".headline")).to_contain_text(ARM)
     expect(consult.get_by_role("slider", name=COLUMN)).to_be_visible()

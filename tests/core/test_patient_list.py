@@ -1,0 +1,30 @@
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from och_core import Goal
+from och_core.patient_list import results_table, to_csv
+
+
+def test_each_row_keeps_its_own_columns_and_gets_the_models_numbers(model, patients):
+    goal, listed = Goal("at most", 28), patients.assign(effect="mine").set_axis([7, 7, 3, 2, 1])
+    results = results_table(model, listed, goal)
+    assert list(results["effect (input)"]) == ["mine"] * 5
+    np.testing.assert_allclose(
+        results[["effect", "effect_low", "effect_high"]].T, model.effect_estimate(patients), atol=1e-3
+    )
+    np.testing.assert_allclose(
+        results["chance_control"], model.chance(patients, goal).control.value, atol=1e-3
+    )
+    assert list(results["eligibility"].str.startswith("excluded")) == list(patients["age"] > 60)
+
+
+@pytest.mark.parametrize("formula", ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1"])
+@pytest.mark.parametrize("kind", ["str", "category", object])
+def test_formulas_stay_text_and_numbers_stay_numbers(formula, kind):
+    content = to_csv(pd.DataFrame({formula: pd.Series([formula, "plain"], dtype=kind), "change": [-1.5, 2]}))
+    rows = list(csv.reader(io.StringIO(content.decode("utf-8-sig")), quoting=csv.QUOTE_NONNUMERIC))
+    assert rows == [[f"'{formula}", "change"], [f"'{formula}", -1.5], ["plain", 2]]
