@@ -22,11 +22,7 @@ def score(case: str, covariates: int, excluded: float, seed: list[int]) -> list[
     surfaces, violated = CASES[case]
     data = simulate(seed, covariates, excluded, surfaces=surfaces, violated=violated)
     models = fit_each(data.study(), ["robust", "och2", "unc2"])
-    robust, covered, outside = (
-        models["robust"],
-        data.covered(models["robust"]),
-        data.x[:, 0] < 2 * excluded - 1,
-    )
+    robust, covered, outside = (models["robust"], data.covered(models["robust"]), data.x[:, 0] < 2 * excluded - 1)
     threshold = float(data.trial["y"].median())
     chance = robust.chance(data.cohort[:DENSITY_PATIENTS], Goal("at most", threshold)).treated
     true_chance = data.truth.chance_below(data.x[:DENSITY_PATIENTS], 1, threshold)

@@ -48,9 +48,7 @@ def _dirac(kernel: Floats, across: Floats, y: Floats, grid: Floats) -> Floats:
     for penalty in PENALTIES[:6]:
         inverse = _inverse(kernel, penalty)
         for width in np.linspace(0.16, 0.8, 20):
-            bumps = np.exp(-np.minimum(0.5 * ((grid - y[:, None]) / width) ** 2, 40)) / (
-                width * np.sqrt(2 * np.pi)
-            )
+            bumps = np.exp(-np.minimum(0.5 * ((grid - y[:, None]) / width) ** 2, 40)) / (width * np.sqrt(2 * np.pi))
             coefficients = inverse @ bumps
             left_out = normalised(bumps - coefficients / inverse.diagonal()[:, None])
             if (score := loss(left_out)) < lowest:
@@ -63,22 +61,16 @@ def direct_och2(study: Study, patients: Floats) -> tuple[Floats, Floats, list[Fl
     """These patients' effects; a grid; and their densities on it under control and treated."""
     trial, cohort, count = study.trial, study.cohort, len(study.trial)
     both = np.concatenate([trial.x, cohort.x])
-    in_trial, in_cohort, asked = (
-        (x - both.min(axis=0)) / np.ptp(both, axis=0) for x in (trial.x, cohort.x, patients)
-    )
+    in_trial, in_cohort, asked = ((x - both.min(axis=0)) / np.ptp(both, axis=0) for x in (trial.x, cohort.x, patients))
     queries = np.concatenate([in_trial, asked])
     grid = np.linspace(study.profile.scale.low, study.profile.scale.high, GRID_POINTS)
 
     groups = [(in_cohort[cohort.has_before], cohort.before[cohort.has_before])]
     groups += [(in_cohort[cohort.has_after(arm)], cohort.after[cohort.has_after(arm)]) for arm in (0, 1)]
     groups += [(in_trial[trial.arm == arm], trial.after[trial.arm == arm]) for arm in (0, 1)]
-    problems = [
-        (spline_kernel_by_definition(x, x), spline_kernel_by_definition(queries, x), y) for x, y in groups
-    ]
+    problems = [(spline_kernel_by_definition(x, x), spline_kernel_by_definition(queries, x), y) for x, y in groups]
 
-    before, after0, after1, trial0, trial1 = (
-        across @ direct_ridge(kernel, y) for kernel, across, y in problems
-    )
+    before, after0, after1, trial0, trial1 = (across @ direct_ridge(kernel, y) for kernel, across, y in problems)
     terms = np.column_stack([before - after0, after1 - before])
     weights = lsq_linear(terms[:count], (trial1 - trial0)[:count], bounds=(0, 1), method="bvls").x
 
@@ -86,9 +78,7 @@ def direct_och2(study: Study, patients: Floats) -> tuple[Floats, Floats, list[Fl
     densities = []
     for arm in (0, 1):
         gap, own = (responding[arm] - unchanged)[:count], trial.arm == arm
-        seen = (
-            _at(gap[own], grid, trial.after[own]).mean() - np.trapezoid(gap * unchanged[:count], grid).mean()
-        )
+        seen = _at(gap[own], grid, trial.after[own]).mean() - np.trapezoid(gap * unchanged[:count], grid).mean()
         weight = np.clip(seen / np.trapezoid(gap**2, grid).mean(), 0, 1)
         densities.append((weight * responding[arm] + (1 - weight) * unchanged)[count:])
     return terms[count:] @ weights, grid, densities

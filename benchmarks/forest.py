@@ -11,9 +11,6 @@ def causal_forest(x: Floats, arm: Floats, y: Floats, adjusting_for: Floats | Non
     from sklearn.linear_model import LinearRegression, LogisticRegression
 
     forest = CausalForestDML(
-        model_y=LinearRegression(),
-        model_t=LogisticRegression(max_iter=2_000),
-        discrete_treatment=True,
-        random_state=0,
+        model_y=LinearRegression(), model_t=LogisticRegression(max_iter=2_000), discrete_treatment=True, random_state=0
     )
     return forest.fit(y, arm.astype(int), X=x, W=adjusting_for)

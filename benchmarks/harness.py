@@ -16,9 +16,7 @@ from tqdm import tqdm
 Row = dict[str, Any]
 
 
-def score_all(
-    score: Callable[..., list[Row]], cases: Sequence[tuple[Any, ...]], jobs: int = -1
-) -> pd.DataFrame:
+def score_all(score: Callable[..., list[Row]], cases: Sequence[tuple[Any, ...]], jobs: int = -1) -> pd.DataFrame:
     """Call `score` on each case through joblib, with a progress bar."""
     results = Parallel(jobs, return_as="generator")(delayed(score)(*case) for case in cases)
     return pd.DataFrame([row for rows in tqdm(results, total=len(cases), mininterval=2) for row in rows])

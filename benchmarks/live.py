@@ -49,10 +49,7 @@ def main() -> None:
         with serving(dashboard()) as server, opened(browser, server.url) as page:
             slider = page.get_by_role("slider", name="Age")
             ours = measure(page, slider, slider, ".och", ".total")
-        with (
-            serving([*STOCK, *STOCK_OPTIONS], "--server.port") as server,
-            opened(browser, server.url) as page,
-        ):
+        with serving([*STOCK, *STOCK_OPTIONS], "--server.port") as server, opened(browser, server.url) as page:
             track = page.get_by_test_id("stSlider").locator("[data-orientation]").last
             stock = measure(page, track, page.get_by_role("slider"), "body", ".js-line")
     header = ["", "Redraws a second while dragging", "From a key press to the new curve", "Blank frames"]

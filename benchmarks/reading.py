@@ -48,8 +48,7 @@ def main() -> None:
         for rows in SIZES:
             in_fresh_process(write_registry, path, rows)
             runs = [
-                [in_fresh_process(measure, read, path) for read in (read_table, pd.read_csv)]
-                for _ in range(REPEATS)
+                [in_fresh_process(measure, read, path) for read in (read_table, pd.read_csv)] for _ in range(REPEATS)
             ]
             (seconds, memory), (plain_seconds, plain_memory) = np.median(runs, axis=0)
             print(

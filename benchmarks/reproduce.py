@@ -15,9 +15,7 @@ from och_core.simulation.paper import COVARIATE_COUNTS, EXCLUDED_SHARES, simulat
 DENSITY_PATIENTS = 200
 
 
-def score(
-    violated: bool, covariates: int, excluded: float, repeat: int, seed: int, densities: bool
-) -> list[Row]:
+def score(violated: bool, covariates: int, excluded: float, repeat: int, seed: int, densities: bool) -> list[Row]:
     """One dataset, whose draw depends only on the seed and its place in the design."""
     data = simulate(
         [seed, violated, covariates, round(100 * excluded), repeat], covariates, excluded, violated=violated
@@ -37,14 +35,10 @@ def run(repeats: int, density_repeats: int, seed: int) -> pd.DataFrame:
 
 
 def main(
-    repeats: int = typer.Option(
-        45, help="Datasets per cell. The paper has 500: 12,000 for each state of the hull."
-    ),
+    repeats: int = typer.Option(45, help="Datasets per cell. The paper has 500: 12,000 for each state of the hull."),
     density_repeats: int = typer.Option(25, help="How many of them also score densities. The paper has 100."),
     seed: int = 2,
-    scheduler: str = typer.Option(
-        "", help="The address of a Dask scheduler. Without it, this machine's cores."
-    ),
+    scheduler: str = typer.Option("", help="The address of a Dask scheduler. Without it, this machine's cores."),
     output: Path = typer.Option(Path("build/reproduction"), help="The folder for the scores and the plot."),
 ) -> None:
     from benchmarks.reproduction_report import report

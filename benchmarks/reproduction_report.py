@@ -29,9 +29,7 @@ def report(scores: pd.DataFrame, plot: Path) -> None:
                 own = scores[scores["method"] == method]
                 cells = [_median(_column(own, name)[measure].dropna()) for name in published.COLUMNS]
                 if method in theirs:
-                    cells = [
-                        f"{ours} ({value:.3f})" for ours, value in zip(cells, theirs[method], strict=True)
-                    ]
+                    cells = [f"{ours} ({value:.3f})" for ours, value in zip(cells, theirs[method], strict=True)]
                 rows.append([method, *cells[part]])
             print_table([measure.capitalize(), *published.COLUMNS[part]], rows)
     _plot_stability(scores).savefig(plot, dpi=110)
@@ -58,14 +56,10 @@ def _plot_stability(scores: pd.DataFrame) -> Figure:
     for row, violated in zip(figure.subplots(2, 3), (False, True), strict=True):
         for axes, (measure, statistic, title) in zip(row, panels, strict=True):
             for (method, colour), marker in zip(_PLOTTED.items(), "osD^vPX", strict=True):
-                own = scores[(scores["method"] == method) & (scores["violated"] == violated)].dropna(
-                    subset=measure
-                )
+                own = scores[(scores["method"] == method) & (scores["violated"] == violated)].dropna(subset=measure)
                 axes.plot(own.groupby("r")[measure].agg(statistic), color=colour, marker=marker, label=method)
             axes.set(title=f"{title}, hull {'violated' if violated else 'holding'}", xlabel="Excluded share")
             axes.set_yscale("log" if statistic == "median" else "linear")
             axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7, frameon=False
-    )
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7, frameon=False)
     return figure

@@ -41,9 +41,7 @@ def beside_forest() -> tuple[list[float], list[float]]:
     forest_seconds = time.perf_counter() - start
     model, patient, row = fit(data.study()), data.cohort[:1], data.x[:1]
     answering = [lambda: model.answer(patient, GOAL), lambda: forest.effect_interval(row)]
-    return [median_seconds(lambda: fit_and_answer(data), 3), forest_seconds], [
-        median_seconds(f, 50) for f in answering
-    ]
+    return [median_seconds(lambda: fit_and_answer(data), 3), forest_seconds], [median_seconds(f, 50) for f in answering]
 
 
 def main() -> None:

@@ -66,9 +66,7 @@ def with_constant(columns: pd.DataFrame | Floats) -> Floats:
 def actg175(path: Path) -> RealTrial:
     """ACTG 175, as in the R package speff2trial: zidovudine alone against zidovudine with didanosine."""
     table = pd.read_csv(path).rename(columns={"arms": "arm", "cd40": "before", "cd420": "after"})
-    return _complete(
-        "ACTG 175", table[table["arm"] <= 1], ["age", "wtkg", "karnof", "preanti"], ("age", 34), True
-    )
+    return _complete("ACTG 175", table[table["arm"] <= 1], ["age", "wtkg", "karnof", "preanti"], ("age", 34), True)
 
 
 def opt() -> RealTrial:

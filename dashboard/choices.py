@@ -1,6 +1,6 @@
 """What has been chosen on the Data page, and the study that it describes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -23,6 +23,7 @@ Side = Literal["trial", "cohort"]
 SIDES: tuple[Side, Side] = ("trial", "cohort")
 # Choosing what the partner has swaps the two.
 _PARTNERS = {"control": "treated", "treated": "control", "before": "after", "after": "before"}
+_ONE_VISIT = "(visit)"
 Better = Literal["lower", "higher", "neither"]
 
 
@@ -101,34 +102,19 @@ class Choices:
     def study(self, trial: pd.DataFrame, cohort: pd.DataFrame, rules: list[Rule]) -> Study:
         self._check_complete()
         own, other = self.roles["trial"], self.roles["cohort"]
-        names: dict[str, Any] = {}
-        cohort_columns = {name: column for name, column in self.covariates.items() if column}
-        for role in ("treatment", "outcome", "baseline", "time", "patient"):
-            in_trial, in_cohort = getattr(own, role), getattr(other, role)
-            if in_cohort is not None:
-                # Where the trial has no such column, the role gets a name that none of its columns can match.
-                names[role] = in_trial or f"{in_cohort} (cohort)"
-                cohort_columns[names[role]] = in_cohort
-        if own.patient and not other.patient:
-            names["patient"], cohort_columns[own.patient] = own.patient, f"{own.patient} (trial)"
-        recode: dict[str, Any] = {}
-        for name, matches in self.recode.items():
-            # Matches made for an earlier file or column apply only while their control is on the page.
-            if name in trial and name in cohort_columns:
-                strays = unmatched_labels(trial[name], cohort[cohort_columns[name]])[0]
-                recode[name] = {old: new for old, new in matches.items() if old in strays}
+        if own.time and not (other.time or other.baseline):
+            # A cohort with one time step is one whose rows are all of the visit after treatment.
+            other, cohort = replace(other, time=_ONE_VISIT, after=own.after), cohort.assign(**{_ONE_VISIT: own.after})
+        names, cohort_columns = self._shared_names(own, other)
+        recode: dict[str, Any] = self._matches(trial, cohort, cohort_columns)
         if "baseline" in names and own.outcome in recode:
             recode[names["baseline"]] = recode[own.outcome]
-        if other.time:
+        if "time" in names:
             visits = own if own.time else other
-            before, after = visits.before or "(before)", visits.after
+            before, after = None if other.time == _ONE_VISIT else visits.before or "(before)", visits.after
             names |= {"before": before, "after": after}
-            recode[names["time"]] = dict.fromkeys([before, after], "another visit") | {
-                other.before: before,
-                other.after: after,
-            }
-        elif own.time:
-            trial = trial[trial[own.time].map(label_key, na_action="ignore") == label_key(own.after)]
+            renamed = {other.before: before, other.after: after}
+            recode[names["time"]] = dict.fromkeys([before, after], "another visit") | renamed
         control, treated = (
             self.arm_names.get(label, "").strip() or label for label in (own.control or "", own.treated or "")
         )
@@ -159,6 +145,28 @@ class Choices:
             cohort_source=self.cohort_source.strip(),
         )
 
+    def _shared_names(self, own: FileRoles, other: FileRoles) -> tuple[dict[str, Any], dict[str, str]]:
+        """The study's name for each role, and the cohort's columns for those names.
+
+        A file that lacks a role must not match it by accident, so it is looked for under a name that no column has.
+        """
+        names, cohort_columns = {}, {name: column for name, column in self.covariates.items() if column}
+        for role in ("treatment", "outcome", "baseline", "time", "patient"):
+            in_trial, in_cohort = getattr(own, role), getattr(other, role)
+            if in_cohort or (in_trial and (role != "baseline" or other.before)):
+                names[role] = name = in_trial or f"{in_cohort} (cohort)"
+                cohort_columns[name] = in_cohort or cohort_columns.get(name, f"{in_trial} (trial)")
+        return names, cohort_columns
+
+    def _matches(self, trial: pd.DataFrame, cohort: pd.DataFrame, columns: dict[str, str]) -> dict[str, dict[str, str]]:
+        """Those that still have a control on the page. One made for an earlier file must not act unseen."""
+        matches = {}
+        for name, labels in self.recode.items():
+            if name in trial and columns.get(name) in cohort:
+                strays, targets = unmatched_labels(trial[name], cohort[columns[name]])
+                matches[name] = {old: new for old, new in labels.items() if old in strays and new in targets}
+        return matches
+
     def _check_complete(self) -> None:
         needed = {
             "treatment": "treatment column",
@@ -167,9 +175,7 @@ class Choices:
             "outcome": "outcome",
         }
         for side, roles in self.roles.items():
-            visits = (
-                {"before": "visit before treatment", "after": "visit after treatment"} if roles.time else {}
-            )
+            visits = {"before": "visit before treatment", "after": "visit after treatment"} if roles.time else {}
             for role, words in (needed | visits).items():
                 if getattr(roles, role) is None and (side, role) != ("trial", "before"):
                     raise InputError(f"Choose the {side}'s {words}.")
@@ -182,9 +188,7 @@ class Choices:
                 )
         for name, other in self.covariates.items():
             if other is None:
-                raise InputError(
-                    f"Choose the cohort's column for the covariate '{name}', or remove the covariate."
-                )
+                raise InputError(f"Choose the cohort's column for the covariate '{name}', or remove the covariate.")
         if (self.lowest is None) != (self.highest is None):
             raise InputError("Give both the lowest and the highest possible outcome, or neither.")
 

@@ -8,6 +8,7 @@ import typer
 
 from dashboard import server
 from dashboard.commands.fit import FIT_EXAMPLES, fit_study
+from dashboard.commands.inputs import say
 from dashboard.commands.predict import PREDICT_EXAMPLES, predict
 from dashboard.launch import Launch
 from och_core import InputError, __version__, load
@@ -23,8 +24,7 @@ Examples:
 
 @app.callback(invoke_without_command=True, epilog="Each command has examples: och fit --help")
 def start(
-    context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
 ) -> None:
     """What will this treatment do for my patient, whom the trial would have excluded?
 
@@ -39,16 +39,12 @@ def start(
 
 @app.command(epilog=DASHBOARD_EXAMPLES)
 def dashboard(
-    model: Annotated[
-        Path | None, typer.Argument(help="A study file, to open straight into the consult.")
-    ] = None,
+    model: Annotated[Path | None, typer.Argument(help="A study file, to open straight into the consult.")] = None,
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="Without it, the first free one from 8501.")
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the page in the browser.")] = True,
-    host: Annotated[
-        str, typer.Option(help="Where to listen. Anything else lets other machines in.")
-    ] = server.LOOPBACK,
+    host: Annotated[str, typer.Option(help="Where to listen. Anything else lets other machines in.")] = server.LOOPBACK,
     public_name: Annotated[
         list[str] | None, typer.Option(help="A host name that a proxy passes on. Repeatable.")
     ] = None,
@@ -61,13 +57,7 @@ def dashboard(
         load(model)  # A bad file is refused here, not on the page.
     port = server.free_port(host, port)
     if not server.is_loopback(host):
-        exposed = (
-            "see the examples"
-            if demo
-            else "see this study"
-            if model
-            else "use the dashboard and upload files"
-        )
+        exposed = "see the examples" if demo else "see this study" if model else "use the dashboard and upload files"
         typer.echo(
             f"Warning: listening on {host}. Anyone who can reach this machine can {exposed}, with no login and "
             "no encryption. For patients' data, stay on 127.0.0.1 behind a proxy that provides both.",
@@ -85,5 +75,5 @@ def main() -> None:
     try:
         app(prog_name="och")
     except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
+        say(f"Error: {error}")
         sys.exit(1)

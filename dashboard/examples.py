@@ -71,9 +71,7 @@ def _workspace(contents: list[bytes], settings: dict[str, Any]) -> Workspace:
         labels=dict(settings["covariates"]),
         **{name: copy(value) for name, value in settings["choices"].items()},
     )
-    workspace = Workspace(
-        choices=choices, criteria=[Criterion(Rule.parse(rule)) for rule in settings["rules"]]
-    )
+    workspace = Workspace(choices=choices, criteria=[Criterion(Rule.parse(rule)) for rule in settings["rules"]])
     for side, content in zip(SIDES, contents, strict=True):
         workspace.slots[side].take(f"{side}.csv", content)
     return workspace

@@ -28,6 +28,7 @@ _SETTINGS = {
     "logger.level": "warning",
     "runner.magicEnabled": False,
     "runner.postScriptGC": False,  # A full collection after each redraw would halve the slider's rate.
+    "server.disconnectedSessionTTL": 1_800,  # A laptop that sleeps between patients keeps its study.
     "server.fileWatcherType": "none",
     "server.headless": True,
     "server.showEmailPrompt": False,
@@ -45,15 +46,11 @@ def free_port(host: str, wanted: int | None) -> int:
     """The port that was asked for, or else the first free one from the usual."""
     for port in [wanted] if wanted else range(USUAL_PORT, USUAL_PORT + _PORTS_TO_TRY):
         try:
-            with socket.create_server(
-                (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-            ):
+            with socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET):
                 return port
         except OSError as error:
             reason = error.strerror
-    raise InputError(
-        f"Cannot listen on port {port} of {host}: {reason}. Choose another with --port or --host."
-    )
+    raise InputError(f"Cannot listen on port {port} of {host}: {reason}. Choose another with --port or --host.")
 
 
 def address(host: str, port: int) -> str:
@@ -91,9 +88,7 @@ def serve(launch: Launch, host: str, port: int, names: Sequence[str], open_brows
 
 def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in table.items():
-        yield from (
-            _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
-        )
+        yield from (_flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)])
 
 
 def _open_when_ready(host: str, port: int) -> None:

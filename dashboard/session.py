@@ -57,9 +57,7 @@ class Session:
     @property
     def workspace(self) -> Workspace:
         if self.active not in self.workspaces:
-            self.workspaces[self.active] = (
-                example_workspace(self.active) if self.active in EXAMPLES else Workspace()
-            )
+            self.workspaces[self.active] = example_workspace(self.active) if self.active in EXAMPLES else Workspace()
         return self.workspaces[self.active]
 
     def show(self, name: str, workspace: Workspace) -> None:

@@ -42,6 +42,4 @@ class Slot:
 
 def questions_about(reading: Reading, columns: Collection[str]) -> list[Question]:
     """Those about the whole file or about these columns. Others need no answer."""
-    return [
-        question for question in reading.questions if question.column is None or question.column in columns
-    ]
+    return [question for question in reading.questions if question.column is None or question.column in columns]

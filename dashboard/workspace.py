@@ -64,10 +64,7 @@ class Workspace:
             return
         self.choices.adapt_to(self.table("trial"), self.table("cohort"))
         for slot in self.slots.values():
-            self.choices.labels = {
-                **(slot.reading.variable_labels if slot.reading else {}),
-                **self.choices.labels,
-            }
+            self.choices.labels = {**(slot.reading.variable_labels if slot.reading else {}), **self.choices.labels}
 
     @property
     def rules(self) -> list[Rule]:
@@ -88,10 +85,7 @@ class Workspace:
         return self.fitted if self.fitted and self.fitted.inputs == self.inputs else None
 
     def add_rule(self, rule: Rule) -> None:
-        self.criteria = [
-            *(criterion for criterion in self.criteria if criterion.rule != rule),
-            Criterion(rule),
-        ]
+        self.criteria = [*(criterion for criterion in self.criteria if criterion.rule != rule), Criterion(rule)]
 
     def used_columns(self, side: Side) -> list[str]:
         return self.choices.used_columns(side) + [rule.column for rule in self.rules if side == "trial"]

@@ -93,9 +93,7 @@ class Model(ABC):
     @single_threaded
     def effect_estimate(self, patients: Patients, level: float = 0.95) -> Estimate:
         """The effect together with its interval."""
-        return self._as_estimate(
-            [self._effect_moments(b) for b in self._batches(self.profile.read(patients))], level
-        )
+        return self._as_estimate([self._effect_moments(b) for b in self._batches(self.profile.read(patients))], level)
 
     @single_threaded
     def densities(self, patients: Patients) -> Densities:
@@ -113,9 +111,7 @@ class Model(ABC):
     def single_source_effects(self, patients: Patients) -> tuple[Floats, Floats]:
         """For comparison: the effect from the trial alone (linear in each arm), and from the cohort alone."""
         batches = self._batches(self.profile.read(patients))
-        effects = np.concatenate(
-            [batch.average(self.evidence.single_sources.at(batch.x)) for batch in batches]
-        )
+        effects = np.concatenate([batch.average(self.evidence.single_sources.at(batch.x)) for batch in batches])
         return effects[:, 0], effects[:, 1]
 
     def eligibility(self, patients: Patients) -> list[Eligibility]:
@@ -180,11 +176,7 @@ class Model(ABC):
         scale = self.profile.scale
         control, treated = np.moveaxis(mixtures / scale.cell_widths, 0, 2)
         return Densities(
-            scale.grid.copy(),
-            scale.cell_widths.copy(),
-            Components(*control),
-            Components(*treated),
-            self.density_origin,
+            scale.grid.copy(), scale.cell_widths.copy(), Components(*control), Components(*treated), self.density_origin
         )
 
     def _chance_moments(self, batch: "_Batch", mixtures: Floats, goal: Goal) -> Floats:

@@ -89,9 +89,7 @@ class Goal:
                 (scale.low + scale.mean) / 2,
                 (scale.mean + scale.high) / 2,
             )
-            value = round(
-                good, 0 if scale.whole_numbers and scale.sd < 20 else -math.floor(math.log10(scale.sd / 2))
-            )
+            value = round(good, 0 if scale.whole_numbers and scale.sd < 20 else -math.floor(math.log10(scale.sd / 2)))
         return cls("at least" if higher_is_better else "at most", float(value))
 
     def border(self, scale: Scale) -> float:

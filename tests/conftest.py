@@ -44,9 +44,7 @@ class Clinic:
 
     def study(self, trial=None, cohort=None, **changes):
         usual = self.tables()
-        return Study(
-            usual[0] if trial is None else trial, usual[1] if cohort is None else cohort, **ROLES | changes
-        )
+        return Study(usual[0] if trial is None else trial, usual[1] if cohort is None else cohort, **ROLES | changes)
 
 
 @pytest.fixture(scope="session")
@@ -56,12 +54,7 @@ def clinic():
 
 @pytest.fixture(scope="session")
 def model(clinic):
-    words = {
-        "outcome_name": "Pain score",
-        "unit": "points",
-        "time_point": "12 weeks",
-        "higher_is_better": False,
-    }
+    words = {"outcome_name": "Pain score", "unit": "points", "time_point": "12 weeks", "higher_is_better": False}
     return fit(clinic.study(rules=["age above 60"], **words))
 
 

@@ -38,8 +38,7 @@ def fit_study(
     control: Annotated[str, _help("The control arm's label.")],
     treated: Annotated[str, _help("The treated arm's label.")],
     covariates: Annotated[
-        list[str],
-        _help("Columns known before treatment, with commas between.", "--covariates", "--covariate"),
+        list[str], _help("Columns known before treatment, with commas between.", "--covariates", "--covariate")
     ],
     outcome: Annotated[str, _help("The column of the outcome after treatment.")],
     baseline: Annotated[str | None, _help("The column of the outcome before treatment.")] = None,
@@ -47,17 +46,13 @@ def fit_study(
     before: Annotated[str | None, _help("Its value before treatment.")] = None,
     after: Annotated[str | None, _help("Its value after treatment.")] = None,
     patient: Annotated[str | None, _help("A column that identifies patients.")] = None,
-    exclude: Annotated[
-        Texts, _help("A rule such as 'age above 65' or 'diabetes is yes'. Repeatable.")
-    ] = None,
+    exclude: Annotated[Texts, _help("A rule such as 'age above 65' or 'diabetes is yes'. Repeatable.")] = None,
     current_score: Annotated[bool, _help("Also use the baseline as a covariate.", "--current-score")] = False,
     categorical: Annotated[Texts, _help("Covariates whose numbers are codes.")] = None,
     cohort_column: Annotated[Texts, _help("TRIAL=COHORT, where a column's names differ. Repeatable.")] = None,
     cohort_control: Annotated[str | None, _help("The cohort's label for control, if it differs.")] = None,
     cohort_treated: Annotated[str | None, _help("The cohort's label for treated, if it differs.")] = None,
-    recode: Annotated[
-        Texts, _help("COLUMN:COHORT=TRIAL, where a category's labels differ. Repeatable.")
-    ] = None,
+    recode: Annotated[Texts, _help("COLUMN:COHORT=TRIAL, where a category's labels differ. Repeatable.")] = None,
     outcome_type: Annotated[OutcomeType | None, _help("Overrides the detected type.")] = None,
     outcome_levels: Annotated[Texts, _help("An outcome's words, lowest first, with commas between.")] = None,
     bounds: Annotated[tuple[float, float] | None, _help("The lowest and highest possible outcome.")] = None,
@@ -122,7 +117,7 @@ def fit_study(
     typer.echo("\n".join(weights_in_words(model)))
     for finding in findings(model):
         advice = "" if finding.tone == "passed" else f" {finding.advice}"
-        typer.echo(f"{VERDICT_NAMES[finding.tone]}: {finding.question} {finding.verdict}{advice}")
+        say(f"{VERDICT_NAMES[finding.tone]}: {finding.question} {finding.verdict}{advice}", is_result=True)
     typer.echo(NOT_PROOF)
     for warning in [*model.warnings, *[PATIENTS_WARNING] * holds_patients(model)]:
         say(f"Warning: {warning}")

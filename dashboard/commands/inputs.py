@@ -12,14 +12,12 @@ from och_core import InputError
 from och_core.reading import ReadOptions, read_file
 from och_core.study.labels import matching_columns
 
-READING_HELP = (
-    "KEY=VALUE: sheet, encoding, delimiter, decimal, header_row, or the answer to a question. Repeatable."
-)
+READING_HELP = "KEY=VALUE: sheet, encoding, delimiter, decimal, header_row, or the answer to a question. Repeatable."
 
 
-def say(text: str) -> None:
-    """To standard error, which keeps standard output for results. A file's control codes are not passed on."""
-    typer.echo("".join(letter if letter.isprintable() else " " for letter in text), err=True)
+def say(text: str, *, is_result: bool = False) -> None:
+    """Only results go to standard output. A file's control codes are not passed on to the terminal."""
+    typer.echo("".join(c if c.isprintable() or c == "\n" else " " for c in text), err=not is_result)
 
 
 def pairs(option: str, texts: Iterable[str] | None) -> dict[str, str]:
@@ -36,10 +34,7 @@ def listed(texts: Iterable[str] | None, known: Iterable[str] = ()) -> list[str]:
     """Repeated options, each of which may hold several names with commas between, unless it is a `known` name."""
     whole = set(known)
     return [
-        name.strip()
-        for text in texts or ()
-        for name in ([text] if text in whole else text.split(","))
-        if name.strip()
+        name.strip() for text in texts or () for name in ([text] if text in whole else text.split(",")) if name.strip()
     ]
 
 
@@ -87,8 +82,6 @@ class DataFile:
 
 def check_output(output: Path, *inputs: Path) -> None:
     if not output.parent.is_dir():
-        raise InputError(
-            f"The folder '{output.parent}' does not exist. Create it, or choose another with -o."
-        )
+        raise InputError(f"The folder '{output.parent}' does not exist. Create it, or choose another with -o.")
     if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise InputError(f"'{output}' is one of the input files. Choose another name with -o.")

@@ -22,9 +22,7 @@ Examples:
 def predict(
     study: Annotated[Path, typer.Argument(help="A study file.")],
     patients: Annotated[Path, typer.Argument(help="A table with a column for each covariate.")],
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A CSV file. Without it, prints.")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="A CSV file. Without it, prints.")] = None,
     at_most: Annotated[float | None, typer.Option(help="The goal is an outcome of this or less.")] = None,
     at_least: Annotated[float | None, typer.Option(help="The goal is an outcome of this or more.")] = None,
     read: Annotated[list[str] | None, typer.Option(help=READING_HELP)] = None,

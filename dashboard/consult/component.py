@@ -21,9 +21,7 @@ def live_consult(model: Model, limits: Limits, consult: Consult, key: str) -> Co
         "controls": render_controls(model.profile),
         "fresh": Consult.fresh(model.profile).to_json(),
         "state": consult.to_json(),
-        "results": render_results(
-            model, limits, consult, max(request.get("width") or _USUAL_WIDTH, _NARROWEST)
-        ),
+        "results": render_results(model, limits, consult, max(request.get("width") or _USUAL_WIDTH, _NARROWEST)),
     }
     component = st.components.v2.component("och_consult", html=_HTML, css=_CSS, js=_JS)
     component(key=key, data=data, on_request_change=lambda: None)

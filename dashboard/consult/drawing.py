@@ -42,9 +42,7 @@ class Ruler:
         power = math.floor(math.log10(rough))
         step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power >= rough)
         values = step * np.arange(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        return [
-            (float(self(value)), rounded(value, -math.floor(math.log10(step)), signed)) for value in values
-        ]
+        return [(float(self(value)), rounded(value, -math.floor(math.log10(step)), signed)) for value in values]
 
 
 def categories(names: tuple[str, ...], start: float, end: float) -> tuple[Ruler, list[Tick]]:
@@ -92,31 +90,20 @@ class Mixtures:
     bars: list[list[Bar]]
 
 
-def draw_mixtures(
-    profile: Profile, limits: Limits, outlook: Outlook, pinned: Outlook | None, width: int
-) -> Mixtures:
+def draw_mixtures(profile: Profile, limits: Limits, outlook: Outlook, pinned: Outlook | None, width: int) -> Mixtures:
     """Each lane has a ghost to compare with: the pinned patient, or else the other treatment."""
     scale, densities, goal = profile.scale, outlook.densities, outlook.goal
-    ghosts = (
-        (pinned.densities.control, pinned.densities.treated)
-        if pinned
-        else (densities.treated, densities.control)
-    )
-    lanes = [
-        np.concatenate([*parts, ghost]) for parts, ghost in zip(densities.components, ghosts, strict=True)
-    ]
+    ghosts = (pinned.densities.control, pinned.densities.treated) if pinned else (densities.treated, densities.control)
+    lanes = [np.concatenate([*parts, ghost]) for parts, ghost in zip(densities.components, ghosts, strict=True)]
     # Only a curve that would otherwise lose its peak changes the vertical scale.
     limits = replace(
-        limits,
-        height=max(limits.height, float(peaks(np.array([(a + b, c) for a, b, c in lanes]), scale).max())),
+        limits, height=max(limits.height, float(peaks(np.array([(a + b, c) for a, b, c in lanes]), scale).max()))
     )
     if scale.is_discrete:
         across, ticks = categories(scale.level_names, MARGIN, width - MARGIN)
         within = np.flatnonzero(goal.covers(scale))
         shaded = across([within[0] - 0.5, within[-1] + 0.5]).tolist()
-        return Mixtures(
-            width, ticks, (shaded[0], shaded[1]), [], [_bars(lane, across, limits) for lane in lanes]
-        )
+        return Mixtures(width, ticks, (shaded[0], shaded[1]), [], [_bars(lane, across, limits) for lane in lanes])
     across = Ruler(*limits.outcome, MARGIN, width - MARGIN)
     border = float(across.clamped(goal.border(scale)))
     shaded = (across.start, border) if goal.direction == "at most" else (border, across.end)
@@ -130,10 +117,7 @@ def _curves(lane: Floats, profile: Profile, across: Ruler, limits: Limits) -> Cu
     total, seen = responding + unchanged, (across.low <= scale.grid) & (scale.grid <= across.high)
     x = np.pad(across(scale.grid[seen]), 1, mode="edge")
     cut = [
-        (
-            float(across.clamped(bound)),
-            f"{in_100(total @ (scale.cell_widths * (heap > 0)))} in 100 at {bound:g}",
-        )
+        (float(across.clamped(bound)), f"{in_100(total @ (scale.cell_widths * (heap > 0)))} in 100 at {bound:g}")
         for bound, heap in zip((scale.low, scale.high), scale.heaps, strict=True)
         if total[heap > 0].max() > limits.height
     ]

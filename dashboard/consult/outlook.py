@@ -34,14 +34,10 @@ class Outlook:
     def of(cls, model: Model, values: Values, goal: Goal) -> "Outlook":
         answer = model.answer(model.profile.table(np.array([values])), goal)
         densities = answer.densities
-        effect, *chances = (
-            Interval(*np.ravel(estimate).tolist()) for estimate in (answer.effect, *answer.chances)
-        )
+        effect, *chances = (Interval(*np.ravel(estimate).tolist()) for estimate in (answer.effect, *answer.chances))
         ranges = np.hstack([densities.quantiles(share, model.profile.scale) for share in (0.1, 0.9)])
         shares, means = densities.responding_shares()[:, 0].tolist(), densities.means()[:, 0].tolist()
-        return cls(
-            values, goal, effect, chances, means, ranges.tolist(), shares, densities, answer.eligibility[0]
-        )
+        return cls(values, goal, effect, chances, means, ranges.tolist(), shares, densities, answer.eligibility[0])
 
 
 @dataclass(frozen=True)
@@ -61,10 +57,7 @@ class Sweep:
         points = np.linspace(span.low, span.high, len(profile.covariates[position].levels) or _POINTS_ALONG)
         rows, alone = np.tile(values, (len(points), 1)), profile.only(position, points)
         rows[:, position] = points
-        outside = (
-            profile.turns_away(alone)
-            | profile.trial_support.never_had(alone, profile.covariates)[:, position]
-        )
+        outside = profile.turns_away(alone) | profile.trial_support.never_had(alone, profile.covariates)[:, position]
         patients = profile.table(rows)
         supported = np.array([standing.status != "unsupported" for standing in profile.eligibility(rows)])
         sources = model.single_source_effects(patients) if single_sources else None
@@ -92,13 +85,10 @@ class Limits:
         shuffled = np.random.default_rng(0).permuted(profile.imputer.quantiles, axis=1)
         probes = profile.table(shuffled.T[:_PROBES])
         densities, effect = model.densities(probes), model.effect_estimate(probes)
-        outcome, tallest = (
-            (scale.low, scale.high),
-            peaks(np.array([densities.control, densities.treated]), scale),
-        )
+        outcome, tallest = ((scale.low, scale.high), peaks(np.array([densities.control, densities.treated]), scale))
         height = 1.0 if scale.type == "binary" else 1.1 * np.quantile(tallest, 0.9)
         if not scale.is_discrete:
             low, high = densities.quantiles(0.002, scale).min(), densities.quantiles(0.998, scale).max()
             outcome = (max(low - 0.1 * (high - low), scale.low), min(high + 0.1 * (high - low), scale.high))
-        low, high = min(np.quantile(effect.low, 0.05), 0), max(np.quantile(effect.high, 0.95), 0)
+        low, high = np.quantile(effect.low, 0.05).clip(max=0), np.quantile(effect.high, 0.95).clip(min=0)
         return cls(outcome, float(height), (low - 0.2 * (high - low), high + 0.2 * (high - low)))

@@ -40,13 +40,8 @@ class Consult:
         def values(numbers: list[float | None]) -> Values:
             return tuple(math.nan if number is None else float(number) for number in numbers)
 
-        goal, pinned = (
-            Goal(data["direction"], float(data["threshold"])),
-            data["pinned"] and values(data["pinned"]),
-        )
-        return cls(
-            values(data["values"]), goal, pinned, data["view"], int(data["along"]), bool(data["sources"])
-        )
+        goal, pinned = (Goal(data["direction"], float(data["threshold"])), data["pinned"] and values(data["pinned"]))
+        return cls(values(data["values"]), goal, pinned, data["view"], int(data["along"]), bool(data["sources"]))
 
     def to_json(self) -> dict[str, Any]:
         def numbers(values: Values) -> list[float | None]:
@@ -66,7 +61,5 @@ class Consult:
 def goal_choices(profile: Profile) -> dict[Goal, str]:
     """Every goal that a discrete outcome allows; none for a continuous one."""
     levels = profile.scale.levels
-    goals = [Goal("at most", level) for level in levels[:-1]] + [
-        Goal("at least", level) for level in levels[1:]
-    ]
+    goals = [Goal("at most", level) for level in levels[:-1]] + [Goal("at least", level) for level in levels[1:]]
     return {goal: capitalised(Terms(profile).goal(goal)) for goal in goals}

@@ -24,32 +24,16 @@ def hull(model: Model) -> go.Figure:
     for arm, (side, colour) in enumerate(zip(check.arms, ARM_COLOURS, strict=True)):
         ends, row = [shown(side.start), shown(side.end)], -arm
         figure.add_scatter(
-            x=ends,
-            y=[row] * 2,
-            mode="lines",
-            line={"color": tint(colour, 0.3), "width": 34},
-            showlegend=False,
+            x=ends, y=[row] * 2, mode="lines", line={"color": tint(colour, 0.3), "width": 34}, showlegend=False
         )
         for name, value, symbol in zip(
-            (ANCHOR_NAMES[check.anchor], "Cohort after treatment"),
-            ends,
-            ("circle-open", "circle"),
-            strict=True,
+            (ANCHOR_NAMES[check.anchor], "Cohort after treatment"), ends, ("circle-open", "circle"), strict=True
         ):
-            marker = {
-                "color": NEUTRAL,
-                "symbol": symbol,
-                "size": 14,
-                "line_width": 3 * symbol.endswith("open"),
-            }
-            figure.add_scatter(
-                x=[value], y=[row], mode="markers", marker=marker, name=name, showlegend=arm == 0
-            )
+            marker = {"color": NEUTRAL, "symbol": symbol, "size": 14, "line_width": 3 * symbol.endswith("open")}
+            figure.add_scatter(x=[value], y=[row], mode="markers", marker=marker, name=name, showlegend=arm == 0)
         found = Interval(*map(shown, (side.trial.value, side.trial.low, side.trial.high)))
         figure.add_trace(
-            _interval(found, row, TRIAL, "diamond").update(
-                name="Trial, with 95% interval", showlegend=arm == 0
-            )
+            _interval(found, row, TRIAL, "diamond").update(name="Trial, with 95% interval", showlegend=arm == 0)
         )
     _name_rows(figure, model.profile.arms)
     title = f"{capitalised(terms.outcome)} {terms.when} (in 100)" if terms.is_binary else terms.axis
@@ -57,9 +41,7 @@ def hull(model: Model) -> go.Figure:
 
 
 def weights(model: Model) -> go.Figure:
-    rows = zip(
-        model.profile.arms, model.evidence.weights.weights, ARM_COLOURS, ("square", "circle"), strict=True
-    )
+    rows = zip(model.profile.arms, model.evidence.weights.weights, ARM_COLOURS, ("square", "circle"), strict=True)
     title = "The recommended method's weight (95% interval): 0 is as before, 1 is as in routine care"
     return styled(_forest(list(rows)), 170, xaxis_title=title, xaxis_range=[-0.03, 1.03], margin_t=8)
 
@@ -72,14 +54,10 @@ def balance(model: Model) -> go.Figure:
     )
     for name, gaps, colour, symbol in series:
         marker = {"color": colour, "symbol": symbol, "size": 11}
-        figure.add_scatter(
-            x=gaps, y=[-row for row in range(len(rows))], mode="markers", marker=marker, name=name
-        )
+        figure.add_scatter(x=gaps, y=[-row for row in range(len(rows))], mode="markers", marker=marker, name=name)
     shade(figure, -0.1, 0.1)
     _name_rows(figure, [row.label for row in rows])
-    return styled(
-        figure, 110 + 26 * len(rows), xaxis_title="Gap, in standard deviations (shaded: negligible)"
-    )
+    return styled(figure, 110 + 26 * len(rows), xaxis_title="Gap, in standard deviations (shaded: negligible)")
 
 
 def rehearsal(model: Model, check: Rehearsal) -> go.Figure:
@@ -118,15 +96,11 @@ def _effects(model: Model, rows: Sequence[Row]) -> go.Figure:
     figure.add_scatter(
         x=[0, 0], y=[1, -len(rows)], mode="lines", line={"color": NEUTRAL, "dash": "dot"}, showlegend=False
     )
-    return styled(
-        figure, 90 + 36 * len(rows), xaxis_title=text(f"{terms.effect_axis}, with 95% interval"), margin_t=8
-    )
+    return styled(figure, 90 + 36 * len(rows), xaxis_title=text(f"{terms.effect_axis}, with 95% interval"), margin_t=8)
 
 
 def _forest(rows: Sequence[Row]) -> go.Figure:
-    figure = go.Figure(
-        [_interval(found, -row, colour, symbol) for row, (_, found, colour, symbol) in enumerate(rows)]
-    )
+    figure = go.Figure([_interval(found, -row, colour, symbol) for row, (_, found, colour, symbol) in enumerate(rows)])
     _name_rows(figure, [row[0] for row in rows])
     return figure
 
@@ -139,9 +113,7 @@ def _interval(found: Interval, row: int, colour: str, symbol: str) -> go.Scatter
         "thickness": 2.5,
     }
     marker = {"color": colour, "symbol": symbol, "size": 14}
-    return go.Scatter(
-        x=[found.value], y=[row], mode="markers", marker=marker, error_x=whiskers, showlegend=False
-    )
+    return go.Scatter(x=[found.value], y=[row], mode="markers", marker=marker, error_x=whiskers, showlegend=False)
 
 
 def _name_rows(figure: go.Figure, names: Sequence[str]) -> None:

@@ -41,9 +41,7 @@ def estimates(scenario: Scenario, models: dict[str, Model]) -> go.Figure:
 
 
 def hull(scenario: Scenario, by_hand: HullByHand, weights: tuple[float, float]) -> go.Figure:
-    figure = make_subplots(
-        cols=3, subplot_titles=[*(f"Score on {arm.lower()}" for arm in ARMS), "Drug minus placebo"]
-    )
+    figure = make_subplots(cols=3, subplot_titles=[*(f"Score on {arm.lower()}" for arm in ARMS), "Drug minus placebo"])
     trial, means = scenario.tables()[0], by_hand.means(weights)
     for arm, colour in enumerate(ARM_COLOURS):
         own = trial[trial["treatment"] == ARMS[arm]]
@@ -64,9 +62,7 @@ def hull(scenario: Scenario, by_hand: HullByHand, weights: tuple[float, float]) 
                 **first,
             ),
             line(AGES, means[arm], "Your weights", COMBINED, **first),
-            go.Scatter(
-                x=bands["age"], y=bands["score_after"], name="Trial", mode="markers", marker=dots, **first
-            ),
+            go.Scatter(x=bands["age"], y=bands["score_after"], name="Trial", mode="markers", marker=dots, **first),
         ]
         figure.add_traces(traces, rows=1, cols=arm + 1).update_yaxes(range=[20, 44], col=arm + 1)
     seen = by_hand.trial_counts > 0
@@ -86,15 +82,7 @@ def mixture(scenario: Scenario, age: int, average: float) -> go.Figure:
     hatch = {"shape": "/", "fgcolor": colour, "bgcolor": tint(colour, 0)}
     figure = go.Figure(
         [
-            line(
-                scores,
-                responding,
-                "Responders",
-                colour,
-                width=1,
-                fill="tozeroy",
-                fillcolor=tint(colour, 0.35),
-            ),
+            line(scores, responding, "Responders", colour, width=1, fill="tozeroy", fillcolor=tint(colour, 0.35)),
             line(scores, unchanged, "Non-responders", colour, width=1, fill="tozeroy", fillpattern=hatch),
             line(scores, responding + unchanged, "Everyone (the truth)", colour, width=4),
             line([average] * 2, [0, 0.125], "The average", NEUTRAL, "dash"),
@@ -110,16 +98,10 @@ def race(draws: list[dict[str, float]]) -> go.Figure:
     for method in medians.index:
         colour, rows = COMBINED if method == "robust" else NEUTRAL, [METHOD_NAMES[method]] * len(errors)
         figure.add_scatter(
-            x=errors[method],
-            y=rows,
-            mode="markers",
-            marker={"color": tint(colour, 0.6), "size": 9},
-            showlegend=False,
+            x=errors[method], y=rows, mode="markers", marker={"color": tint(colour, 0.6), "size": 9}, showlegend=False
         )
     bars = {"symbol": "line-ns-open", "size": 20, "line_width": 3, "color": TRIAL}
     name = f"Median of {len(errors)} draws"
     figure.add_scatter(x=medians, y=medians.index.map(METHOD_NAMES), mode="markers", marker=bars, name=name)
     steps = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50]
-    return styled(
-        figure, _HEIGHT, xaxis={"title": "Typical error (points)", "type": "log", "tickvals": steps}
-    )
+    return styled(figure, _HEIGHT, xaxis={"title": "Typical error (points)", "type": "log", "tickvals": steps})

@@ -13,9 +13,7 @@ _BINS = 24
 def populations(study: Study, position: int) -> go.Figure:
     profile = study.profile
     covariate, span = profile.covariates[position], profile.spans[position]
-    width = (
-        span.step * (np.ceil((span.high - span.low) / span.step / _BINS) or 1) if covariate.is_numeric else 1
-    )
+    width = span.step * (np.ceil((span.high - span.low) / span.step / _BINS) or 1) if covariate.is_numeric else 1
     edges = np.arange(span.low - span.step / 2, span.high + width, width)
     centres = (edges[1:] + edges[:-1]) / 2
 
@@ -43,10 +41,5 @@ def populations(study: Study, position: int) -> go.Figure:
     if not covariate.is_numeric:
         figure.update_xaxes(tickvals=centres, ticktext=[text(level) for level in covariate.levels])
     return styled(
-        figure,
-        330,
-        barmode="stack",
-        bargap=0.06,
-        xaxis_title=text(covariate.label),
-        yaxis_title="% of each file",
+        figure, 330, barmode="stack", bargap=0.06, xaxis_title=text(covariate.label), yaxis_title="% of each file"
     )

@@ -36,9 +36,7 @@ def shade(figure: go.Figure, start: float, end: float, label: str = "", **place:
     )
 
 
-def line(
-    x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: float = 3, **settings: Any
-) -> go.Scatter:
+def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: float = 3, **settings: Any) -> go.Scatter:
     return go.Scatter(
         x=x, y=y, name=name, mode="lines", line={"color": colour, "dash": dash, "width": width}, **settings
     )

@@ -16,14 +16,8 @@ _ROLES = {
     "control": ("Control arm", "What the treatment is compared with. Other arms are left out."),
     "treated": ("Treated arm", None),
     "outcome": ("Outcome after treatment", None),
-    "baseline": (
-        "Outcome before treatment",
-        "Optional, but the cohort's makes the results much better.",
-    ),
-    "time": (
-        "Visit column",
-        "Only for a file with one row per visit. The outcome column then holds every visit's.",
-    ),
+    "baseline": ("Outcome before treatment", "Optional, but the cohort's makes the results much better."),
+    "time": ("Visit column", "Only for a file with one row per visit. The outcome column then holds every visit's."),
     "before": ("Visit before treatment", None),
     "after": ("Visit after treatment", None),
     "patient": ("Patient identifier", "Optional. It pairs a patient's rows, and is never saved."),
@@ -63,7 +57,7 @@ def _choose_role(workspace: Workspace, side: Side, role: str) -> None:
         partial(workspace.choices.assign, side, table, role),
         help=hint,
         placeholder="None" if role in _OPTIONAL else "Choose",
-        disabled=role == "baseline" and bool(roles.time or workspace.choices.roles["cohort"].time),
+        disabled=role == "baseline" and bool(roles.time),
     )
 
 
@@ -71,9 +65,7 @@ def choose_covariates(workspace: Workspace) -> None:
     choices, trial, cohort = workspace.choices, workspace.table("trial"), workspace.table("cohort")
 
     def keep(names: list[str]) -> None:
-        choices.covariates = {
-            name: choices.covariates.get(name) or closest_column(name, cohort) for name in names
-        }
+        choices.covariates = {name: choices.covariates.get(name) or closest_column(name, cohort) for name in names}
 
     st.multiselect(
         "Covariates: each becomes a slider or a selector. Leave out anything measured after treatment began.",
@@ -85,9 +77,7 @@ def choose_covariates(workspace: Workspace) -> None:
         left, middle, right = st.columns([2, 2, 1], vertical_alignment="bottom")
         with left:
             store = partial(choices.covariates.__setitem__, name)
-            choose(
-                f"**{plain(name)}** in the cohort", list(cohort.columns), f"cohort-of-{name}", other, store
-            )
+            choose(f"**{plain(name)}** in the cohort", list(cohort.columns), f"cohort-of-{name}", other, store)
         store = partial(choices.labels.__setitem__, name)
         middle.text_input(
             f"{plain(name)}: name on screen, with its unit",
@@ -95,9 +85,7 @@ def choose_covariates(workspace: Workspace) -> None:
             max_chars=60,
             **bound(f"label-{name}", choices.labels.get(name, ""), store),
         )
-        if name in choices.categorical or (
-            holds_numbers(trial[name]) and 2 < len(labels_in(trial[name])) <= 12
-        ):
+        if name in choices.categorical or (holds_numbers(trial[name]) and 2 < len(labels_in(trial[name])) <= 12):
             toggle = partial(choices.mark_categorical, name)
             right.checkbox("Numbers are codes", **bound(f"codes-{name}", name in choices.categorical, toggle))
         if other:
@@ -123,6 +111,6 @@ def match_labels(workspace: Workspace, name: str, other: str) -> None:
                 f"recode-{name}-{stray}",
                 workspace.choices.recode.get(name, {}).get(stray),
                 partial(workspace.choices.match, name, stray),
-                placeholder="A category of its own",
+                placeholder="Leave it as it is",
                 width=300,
             )

@@ -40,9 +40,7 @@ def guarded() -> Iterator[None]:
         st.error(plain(error))
     except Exception as error:
         _logger.error("%s at\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
-        st.error(
-            "Something went wrong in OCH itself. What you entered is still here: undo your last change, and report this."
-        )
+        st.error("Something went wrong in OCH itself. Nothing is lost: undo your last change, and report this.")
 
 
 def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
@@ -53,18 +51,11 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
 
 
 def bound_to(owner: object, attribute: str, prefix: str = "") -> dict[str, Any]:
-    return bound(
-        prefix + attribute, getattr(owner, attribute), lambda value: setattr(owner, attribute, value)
-    )
+    return bound(prefix + attribute, getattr(owner, attribute), lambda value: setattr(owner, attribute, value))
 
 
 def choose(
-    label: str,
-    options: Sequence[Any],
-    key: str,
-    value: Any,
-    store: Callable[[Any], object],
-    **settings: Any,
+    label: str, options: Sequence[Any], key: str, value: Any, store: Callable[[Any], object], **settings: Any
 ) -> None:
     """A drop-down that can be left empty."""
     st.selectbox(label, options, None, **bound(key, value if value in options else None, store), **settings)

@@ -25,11 +25,7 @@ def show() -> None:
     if SCENARIO in session.workspaces:
         sources[SCENARIO] = "Teaching scenario"
     st.radio(
-        "Work with",
-        list(sources),
-        format_func=sources.__getitem__,
-        horizontal=True,
-        **bound_to(session, "active"),
+        "Work with", list(sources), format_func=sources.__getitem__, horizontal=True, **bound_to(session, "active")
     )
     if session.active == OPENED:
         _open_study(session)
@@ -65,7 +61,7 @@ def _files(session: Session) -> None:
     if is_own:
         st.markdown(
             "Both files need the treatment, the outcome, and what was known of each patient beforehand. CSV, "
-            "Excel, SPSS, Stata, SAS, Parquet and REDCap files all work. They stay in memory, for this browser tab only."
+            "Excel, SPSS, Stata, SAS, Parquet and REDCap files all work. They stay in memory, for this tab only."
         )
     for column, side in zip(st.columns(2, gap="large"), SIDES, strict=True):
         with column:
@@ -74,11 +70,7 @@ def _files(session: Session) -> None:
             if session.active in EXAMPLES or not workspace.slots[side].upload:
                 content = example_file(session.active if session.active in EXAMPLES else EXAMPLES[0], side)
                 st.download_button(
-                    f"Download a {side} file as a template",
-                    content,
-                    f"{side}.csv",
-                    "text/csv",
-                    on_click="ignore",
+                    f"Download a {side} file as a template", content, f"{side}.csv", "text/csv", on_click="ignore"
                 )
             if not workspace.has_files:
                 questions_panel(workspace.slots[side], side, (), workspace.files_changed)
@@ -106,9 +98,7 @@ def _set_up(workspace: Workspace) -> None:
         return
     text_table(pd.DataFrame(head_counts(study.profile)).T, "Patients in each file, and how many are analysed")
     st.caption(
-        "\n".join(
-            [f"- The outcome is read as {study.profile.scale.type}.", *(f"- {plain(n)}" for n in study.notes)]
-        )
+        "\n".join([f"- The outcome is read as {study.profile.scale.type}.", *(f"- {plain(n)}" for n in study.notes)])
     )
     for warning in study.warnings:
         st.warning(plain(warning))

@@ -30,10 +30,7 @@ def show() -> None:
     chart(figures.weights(model), weights.verdict)
     _heading(overlap)
     st.markdown(f"**The patient on screen.** {plain(checks.patient_cover(words.outlook.eligibility))}")
-    chart(
-        figures.balance(model),
-        "How far trial and cohort differ in each covariate. The table below has the numbers.",
-    )
+    chart(figures.balance(model), "How far trial and cohort differ in each covariate. The table below has the numbers.")
     text_table(pd.DataFrame(checks.balance_table(model)).T, "Trial against cohort, covariate by covariate")
     st.caption(checks.BALANCE_EXPLAINED)
     _heading(rehearsal)

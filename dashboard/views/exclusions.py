@@ -10,7 +10,7 @@ from dashboard.wording.flow import consort
 from dashboard.workspace import Criterion, Workspace
 from och_core import InputError, Rule, Study
 from och_core.study.guessing import closest_column, labels_in, suggest_rules
-from och_core.study.labels import distinct_labels, recoded
+from och_core.study.labels import distinct_labels, distinct_names, recoded
 from och_core.study.numbers import holds_numbers
 from och_core.study.rules import CATEGORY_OPERATORS, OPERATORS
 
@@ -36,9 +36,7 @@ def show() -> None:
     counts, picture = st.columns([2, 3], gap="large")
     with counts:
         st.subheader("Who is removed", anchor=False)
-        text_table(
-            pd.DataFrame(consort(study.profile)).T, "The trial's patients, and how many each rule removes"
-        )
+        text_table(pd.DataFrame(consort(study.profile)).T, "The trial's patients, and how many each rule removes")
         st.markdown(
             f"The trial would have turned away **{study.turned_away.sum():,} of the cohort's {len(study.cohort):,}** "
             f"patients ({study.turned_away.mean():.0%}). Their results are extrapolated."
@@ -49,22 +47,14 @@ def show() -> None:
         _picture(study)
 
 
-def _name(workspace: Workspace, column: str) -> str:
-    return workspace.choices.labels.get(column) or column
-
-
 def _criterion(workspace: Workspace, criterion: Criterion, number: int) -> None:
     rule, covariates = criterion.rule, workspace.choices.covariates
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
-            text = plain(rule.describe(_name(workspace, rule.column)))
-            st.toggle(
-                f"Exclude: **{text}**", width="stretch", **bound_to(criterion, "is_on", f"rule-{number}-")
-            )
+            text = plain(rule.describe(workspace.choices.labels.get(rule.column)))
+            st.toggle(f"Exclude: **{text}**", width="stretch", **bound_to(criterion, "is_on", f"rule-{number}-"))
             st.button("Remove", key=f"remove-{number}", on_click=workspace.criteria.remove, args=(criterion,))
-        is_current_score = (
-            workspace.choices.current_score and rule.column == workspace.choices.roles["trial"].baseline
-        )
+        is_current_score = workspace.choices.current_score and rule.column == workspace.choices.roles["trial"].baseline
         if criterion.is_on and rule.column not in covariates and not is_current_score:
             st.warning(
                 f"{plain(rule.column)} is not a covariate. That breaks assumption 3: entry to the trial must depend "
@@ -84,11 +74,9 @@ def _criterion(workspace: Workspace, criterion: Criterion, number: int) -> None:
 def _new_rule(workspace: Workspace) -> None:
     trial, roles = workspace.table("trial"), workspace.choices.roles["trial"]
     barred = {roles.treatment, roles.outcome, roles.time, roles.patient}
-    columns = [
-        name for name in dict.fromkeys([*workspace.choices.covariates, *trial.columns]) if name not in barred
-    ]
+    columns = [name for name in dict.fromkeys([*workspace.choices.covariates, *trial.columns]) if name not in barred]
     first, second, third, last = st.columns([3, 2, 3, 2], vertical_alignment="bottom")
-    names = {name: _name(workspace, name) for name in columns}
+    names = distinct_names(columns, workspace.choices.labels)
     name = first.selectbox("Exclude patients whose", columns, format_func=names.__getitem__)
     if name is None:
         return
@@ -127,7 +115,4 @@ def _picture(study: Study) -> None:
     ruled = [position for rule in profile.rules if (position := profile.position(rule.column)) is not None]
     labels = [covariate.label for covariate in profile.covariates]
     position = st.selectbox("Along", range(len(labels)), ruled[-1] if ruled else 0, labels.__getitem__)
-    chart(
-        populations(study, position),
-        f"Trial and cohort along {labels[position]}, with the excluded region shaded",
-    )
+    chart(populations(study, position), f"Trial and cohort along {labels[position]}, with the excluded region shaded")

@@ -49,21 +49,15 @@ def file_panel(slot: Slot, name: str, label: str | None, on_read: OnRead = lambd
     if slot.rejected:
         st.error(plain(slot.rejected[1]))
         if slot.upload:
-            st.button(
-                "Keep the earlier file", key=f"keep-{name}", on_click=setattr, args=(slot, "rejected", None)
-            )
+            st.button("Keep the earlier file", key=f"keep-{name}", on_click=setattr, args=(slot, "rejected", None))
     if slot.upload and slot.reading:
         table, changes = slot.reading.table, slot.reading.changes
         size = f"{len(table):,} rows, {table.shape[1]:,} columns"
         st.markdown(f"**{plain(slot.upload.name)}**: {size}. Read as {plain(slot.reading.description)}.")
         st.caption("\n".join(f"- {plain(change)}" for change in changes[:4]) or "Nothing had to be changed.")
         if changes[4:]:
-            st.expander(f"{len(changes) - 4} more changes").caption(
-                "\n".join(f"- {plain(c)}" for c in changes[4:])
-            )
-        if len(slot.reading.sheets) > 1 and not any(
-            question.key == "sheet" for question in slot.reading.questions
-        ):
+            st.expander(f"{len(changes) - 4} more changes").caption("\n".join(f"- {plain(c)}" for c in changes[4:]))
+        if len(slot.reading.sheets) > 1 and not any(question.key == "sheet" for question in slot.reading.questions):
             reread = partial(_reread, slot, slot.upload, on_read, "sheet")
             choose(
                 "Sheet",
@@ -89,9 +83,10 @@ def questions_panel(slot: Slot, name: str, columns: Collection[str], on_read: On
         _reread(slot, upload, on_read, "answers", {**upload.options.answers, key: choice})
 
     for question in questions:
+        status = "Please answer" if question.answer is None else "Answered"
         with st.container(border=True):
             st.radio(
-                f"**{'Please answer' if question.answer is None else 'Answered'}.** {plain(f'In the {name}: {question.text}')}",
+                f"**{status}.** In the {name}: {plain(question.text)}",
                 list(question.choices),
                 None,
                 format_func={key: plain(meaning) for key, meaning in question.choices.items()}.__getitem__,
@@ -113,13 +108,7 @@ def _reading_options(slot: Slot, upload: Upload, name: str, on_read: OnRead) -> 
         for option, (label, choices) in _READING_CHOICES.items():
             value, store = getattr(upload.options, option), partial(reread, option)
             choose(
-                label,
-                list(choices),
-                f"{name}-{option}",
-                value,
-                store,
-                format_func=choices.get,
-                placeholder="Automatic",
+                label, list(choices), f"{name}-{option}", value, store, format_func=choices.get, placeholder="Automatic"
             )
 
 

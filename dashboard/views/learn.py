@@ -50,9 +50,7 @@ def _dials(lessons: Lessons, place: Any, *names: str) -> Scenario:
     for name in names:
         label, low, high, step = _DIALS[name]
         value, store = getattr(lessons.scenario, name), partial(lessons.turn, name)
-        place.slider(
-            label, low, high, step=step, format="%g", **bound(f"{lessons.part}-{name}", value, store)
-        )
+        place.slider(label, low, high, step=step, format="%g", **bound(f"{lessons.part}-{name}", value, store))
     return lessons.scenario
 
 
@@ -79,8 +77,7 @@ def _hull(lessons: Lessons, controls: Any, picture: Any) -> None:
     controls.button("Let OCH solve it", type="primary", on_click=lessons.set_weights, args=hull.solution)
     with picture:
         chart(
-            figures.hull(lessons.scenario, hull, weights),
-            "Each treatment's hull, and the effect that the weights give",
+            figures.hull(lessons.scenario, hull, weights), "Each treatment's hull, and the effect that the weights give"
         )
 
 
@@ -95,19 +92,14 @@ def _mixture(lessons: Lessons, controls: Any, picture: Any) -> None:
     average, near = scenario.near_average(lessons.age, within=3)
     controls.markdown(mixture_in_words(average, near))
     with picture:
-        chart(
-            figures.mixture(scenario, lessons.age, average),
-            "Responders and non-responders adding up to one curve",
-        )
+        chart(figures.mixture(scenario, lessons.age, average), "Responders and non-responders adding up to one curve")
 
 
 def _failure(lessons: Lessons, controls: Any, picture: Any) -> None:
     scenario = _dials(lessons, controls, "placebo", "sicker", "hidden_harm")
     with picture:
         models = _models(scenario, "och2", "robust")
-        chart(
-            figures.estimates(scenario, models), "och2 and the recommended method against the truth, by age"
-        )
+        chart(figures.estimates(scenario, models), "och2 and the recommended method against the truth, by age")
     finding = hull_finding(models["robust"])
     with controls:
         show_finding(finding, plain(f"{finding.question} {finding.verdict}"))
@@ -137,6 +129,4 @@ def _take_away(lessons: Lessons) -> None:
                 current_session().show(SCENARIO, scenario_workspace(scenario))
             go_to("patient")
         for side, table in zip(SIDES, scenario.tables(), strict=True):
-            st.download_button(
-                f"Download the {side}", to_csv(table), f"{side}.csv", "text/csv", on_click="ignore"
-            )
+            st.download_button(f"Download the {side}", to_csv(table), f"{side}.csv", "text/csv", on_click="ignore")

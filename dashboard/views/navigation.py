@@ -27,10 +27,7 @@ def run() -> None:
         launch = current_session().launch
         pages = {
             name: st.Page(
-                show,
-                title=title.split(" · ")[-1] if launch.study else title,
-                url_path=name,
-                default=name == "patient",
+                show, title=title.split(" · ")[-1] if launch.study else title, url_path=name, default=name == "patient"
             )
             for name, (title, show) in _PAGES.items()
             if (name in _CONSULT_PAGES or not launch.study) and not (name == "list" and launch.demo)

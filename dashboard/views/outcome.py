@@ -20,9 +20,7 @@ def describe_outcome(workspace: Workspace) -> None:
         "Outcome's name", placeholder="such as pain score", max_chars=60, **bound_to(choices, "outcome_name")
     )
     unit.text_input("Unit", placeholder="such as points, or mmHg", max_chars=20, **bound_to(choices, "unit"))
-    when.text_input(
-        "Time point", placeholder="such as 12 weeks", max_chars=40, **bound_to(choices, "time_point")
-    )
+    when.text_input("Time point", placeholder="such as 12 weeks", max_chars=40, **bound_to(choices, "time_point"))
 
     levels = _levels(workspace)
     ends = [f" ({plain(level)})" for level in (levels[0], levels[-1])] if levels else ["", ""]
@@ -36,9 +34,7 @@ def describe_outcome(workspace: Workspace) -> None:
         **bound_to(choices, "better"),
     )
 
-    for column, arm, label in zip(
-        st.columns(2), ("control", "treated"), (roles.control, roles.treated), strict=True
-    ):
+    for column, arm, label in zip(st.columns(2), ("control", "treated"), (roles.control, roles.treated), strict=True):
         if label is not None:
             store = partial(choices.arm_names.__setitem__, label)
             column.text_input(
@@ -56,9 +52,7 @@ def describe_outcome(workspace: Workspace) -> None:
         highest.number_input("Highest possible", value=None, format="%g", **bound_to(choices, "highest"))
         st.text_input("Title", max_chars=80, **bound_to(choices, "title"))
         for column, side in zip(st.columns(2), SIDES, strict=True):
-            column.text_input(
-                f"Where the {side} comes from", max_chars=120, **bound_to(choices, f"{side}_source")
-            )
+            column.text_input(f"Where the {side} comes from", max_chars=120, **bound_to(choices, f"{side}_source"))
 
 
 def _levels(workspace: Workspace) -> list[str]:
@@ -69,15 +63,11 @@ def _levels(workspace: Workspace) -> list[str]:
         return []
     match_labels(workspace, name, other)
     cohort = workspace.table("cohort")[other]
-    words, is_ordered = worded_levels(
-        [workspace.table("trial")[name], recoded(cohort, choices.recode.get(name, {}))]
-    )
+    words, is_ordered = worded_levels([workspace.table("trial")[name], recoded(cohort, choices.recode.get(name, {}))])
     if not is_ordered or choices.outcome_levels:
         options = list(dict.fromkeys([*words, *choices.outcome_levels]))
         st.multiselect(
-            "Pick all of the outcome's words, from lowest to highest",
-            options,
-            **bound_to(choices, "outcome_levels"),
+            "Pick all of the outcome's words, from lowest to highest", options, **bound_to(choices, "outcome_levels")
         )
         return choices.outcome_levels
     return words

@@ -16,16 +16,10 @@ def show() -> None:
     profile = fitted.model.profile
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
         cohort = f" Cohort: {profile.cohort_source}." if profile.cohort_source else ""
-        st.markdown(
-            f"**{plain(profile.title or 'Your study')}** · {plain(f'{capitalised(profile.arms[1])} against {profile.arms[0]}.{cohort}')}",
-            width="stretch",
-        )
+        about = capitalised(f"{profile.arms[1]} against {profile.arms[0]}.{cohort}")
+        st.markdown(f"**{plain(profile.title or 'Your study')}** · {plain(about)}", width="stretch")
         if not session.launch.study:
-            if (
-                session.active != OWN
-                and not session.launch.demo
-                and st.button("Use my own data", type="primary")
-            ):
+            if session.active != OWN and not session.launch.demo and st.button("Use my own data", type="primary"):
                 session.active = OWN
                 go_to("data")
             if st.button("Change the study"):

@@ -31,19 +31,13 @@ def show() -> None:
         f"Upload a table with a row per patient and these columns: {plain(', '.join(names))}. A blank is unknown."
     )
     st.download_button(
-        "Download a template",
-        to_csv(profile.typical_patient()),
-        "patients.csv",
-        "text/csv",
-        on_click="ignore",
+        "Download a template", to_csv(profile.typical_patient()), "patients.csv", "text/csv", on_click="ignore"
     )
     file_panel(slot, "list", "The patients")
     if slot.reading is None:
         return
     patients = slot.reading.table
-    if not questions_panel(
-        slot, "list", [column for name in names for column in matching_columns(patients, name)]
-    ):
+    if not questions_panel(slot, "list", [column for name in names for column in matching_columns(patients, name)]):
         return
 
     st.header("Results", anchor=False)
@@ -79,17 +73,11 @@ def _goal(workspace: Workspace, profile: Profile) -> Goal:
 
     with st.container(horizontal=True):
         if goals := goal_choices(profile):
-            binding = bound(
-                "goal", goal, lambda chosen: store(direction=chosen.direction, value=chosen.value)
-            )
+            binding = bound("goal", goal, lambda chosen: store(direction=chosen.direction, value=chosen.value))
             st.selectbox("Goal", list(goals), format_func=goals.__getitem__, **binding)
         else:
             st.selectbox(
-                "Goal",
-                ["at most", "at least"],
-                **bound("way", goal.direction, lambda way: store(direction=way)),
+                "Goal", ["at most", "at least"], **bound("way", goal.direction, lambda way: store(direction=way))
             )
-            st.number_input(
-                "Value", format="%g", **bound("threshold", goal.value, lambda value: store(value=value))
-            )
+            st.number_input("Value", format="%g", **bound("threshold", goal.value, lambda value: store(value=value)))
     return goal

@@ -15,14 +15,19 @@ NOT_PROOF = (
     "the result rests on assumptions that no data here can test."
 )
 HULL_EXPLAINED = (
-    "The hull is the range from the cohort's outcome before treatment to its outcome after: the shaded bars. "
-    "The method expects the trial's interval to touch them. All are averages for patients like the trial's."
+    "The shaded bars are the hull: the range in which the method expects each treatment's true outcome. The "
+    "trial's interval should touch them. All are averages for patients like the trial's."
 )
 BALANCE_EXPLAINED = (
     "Trial and cohort are expected to differ: that is what exclusions do. A gap between the cohort's own arms "
     "in the outcome before treatment is the one to worry about."
 )
 GROUP_NAMES = {"eligible": "Eligible", "excluded": "Excluded"}
+_HULL_SPANS = {
+    "before": "between the cohort's before and after",
+    "zero": "between zero and the cohort's outcome",
+    "pooled": "between the cohort's overall average and that arm's own",
+}
 ANCHOR_NAMES = {"before": "Cohort before treatment", "zero": "Zero", "pooled": "Cohort, both arms"}
 
 
@@ -40,18 +45,15 @@ def findings(model: Model) -> list[Finding]:
 
 def hull_finding(model: Model) -> Finding:
     check, question = model.evidence.hull, "Does the trial fall inside the hull?"
+    span = _HULL_SPANS[check.anchor]
     if check.verdict == "passed":
-        verdict = "Yes, as far as the trial can tell: it lies between the cohort's before and after."
+        verdict = f"Yes, as far as the trial can tell: it lies {span}."
         return Finding(question, "passed", verdict, "Nothing.")
-    sides = zip(
-        (*model.profile.arms, "the difference between them"), (*check.arms, check.effect), strict=True
-    )
+    sides = zip((*model.profile.arms, "the difference between them"), (*check.arms, check.effect), strict=True)
     worst = max(sides, key=lambda side: side[1].excess)[0]
-    verdict = f"{'No' if check.verdict == 'failed' else 'Perhaps not'}: for {worst}, the trial is not between the cohort's before and after."
+    verdict = f"{'No' if check.verdict == 'failed' else 'Perhaps not'}: for {worst}, the trial is not {span}."
     if check.arms_started_apart:
-        verdict += (
-            " The cohort's two arms already differed before treatment, as when sicker patients get one drug."
-        )
+        verdict += " The cohort's two arms already differed before treatment, as when sicker patients get one drug."
     advice = (
         "The recommended method lets the trial overrule the hull, but be more careful with excluded patients. "
         "Add any covariate that guides prescribing, such as the current score."
@@ -65,9 +67,7 @@ def weights_finding(model: Model) -> Finding:
     check, question = model.evidence.weights, "Can the trial tell the weights apart?"
     if check.verdict == "passed":
         return Finding(question, "passed", "Yes: it narrows both weights down.", "Nothing.")
-    vaguest = max(
-        zip(model.profile.arms, check.weights, strict=True), key=lambda arm: arm[1].high - arm[1].low
-    )[0]
+    vaguest = max(zip(model.profile.arms, check.weights, strict=True), key=lambda arm: arm[1].high - arm[1].low)[0]
     return Finding(
         question,
         check.verdict,
@@ -93,15 +93,9 @@ def overlap_finding(model: Model) -> Finding:
 def rehearsal_finding(model: Model) -> Finding:
     check, question = model.evidence.rehearsal, "Does extrapolation work in a rehearsal?"
     if check is None:
-        return Finding(
-            question, "caution", "Not tested: the trial is too small to hide a part.", "Use a larger trial."
-        )
+        return Finding(question, "caution", "Not tested: the trial is too small to hide a part.", "Use a larger trial.")
     terms = Terms(model.profile)
-    agreement = {
-        "passed": "They agree within chance",
-        "caution": "They barely agree",
-        "failed": "They disagree",
-    }
+    agreement = {"passed": "They agree within chance", "caution": "They barely agree", "failed": "They disagree"}
     return Finding(
         question,
         check.verdict,
@@ -124,13 +118,7 @@ def balance_table(model: Model) -> dict[str, dict[str, str]]:
     headings = ("Trial", "Cohort", *(f"Cohort on {arm}" for arm in model.profile.arms))
 
     def cell(value: float, is_share: bool) -> str:
-        return (
-            "not recorded"
-            if math.isnan(value)
-            else f"{value:.0%}"
-            if is_share
-            else f"{float(f'{value:.3g}'):,g}"
-        )
+        return "not recorded" if math.isnan(value) else f"{value:.0%}" if is_share else f"{float(f'{value:.3g}'):,g}"
 
     return {
         capitalised(row.label): {
@@ -143,11 +131,12 @@ def balance_table(model: Model) -> dict[str, dict[str, str]]:
 
 def comparison_in_words(model: Model) -> str:
     terms, sentences = Terms(model.profile), []
+    combination = "both together" if model.method == "robust" else model.method
     for group in model.evidence.comparisons:
         sentences.append(
             f"For the cohort's {group.patients:,} {group.group} patients, the trial alone gives an effect of "
             f"{terms.signed(group.trial_only)}, the cohort alone {terms.signed(group.cohort_only)}, and "
-            f"{'both together' if group.selected is None else model.method} {terms.signed(group.selected or group.combined)}."
+            f"{combination} {terms.signed(group.selected or group.combined)}."
         )
     advice = (
         "For eligible patients, expect the combined estimate to agree with the trial. For excluded ones, the "

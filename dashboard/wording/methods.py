@@ -4,14 +4,8 @@ from dashboard.wording.quantities import in_100
 from och_core import Model
 
 _METHODS = {
-    "robust": (
-        "recommended",
-        "The hull, calibrated on the trial, which can also overrule it. Takes any size.",
-    ),
-    "och2": (
-        "the paper's hull",
-        "As published. Wrong if the truth is outside the cohort's before and after.",
-    ),
+    "robust": ("recommended", "The hull, calibrated on the trial, which can also overrule it. Takes any size."),
+    "och2": ("the paper's hull", "As published. Wrong if the truth is outside the cohort's before and after."),
     "och1": ("hull, one time step", "As och2, with zero in place of the outcome before treatment."),
     "unc2": ("unbounded hull", "As och2, but the weights may leave 0 to 1."),
     "unc1": ("unbounded, one time step", "As och1, but the weights may leave 0 to 1."),
@@ -40,12 +34,8 @@ def weights_in_words(model: Model) -> list[str]:
                 f"{in_100(weight)} in 100 respond as they do there, and {100 - in_100(weight)} stay as before."
             )
         else:
-            meaning = (
-                f"With no outcome before treatment, the cohort's outcome on it counts for {in_100(weight)}%."
-            )
+            meaning = f"With no outcome before treatment, the cohort's outcome on it counts for {in_100(weight)}%."
         sentences.append(f"{arm} has the weight {weight:.2f}. {meaning}")
     if model.method == "robust":
-        sentences.append(
-            "Where the trial shows something that no weights can give, the trial has the last word."
-        )
+        sentences.append("Where the trial shows something that no weights can give, the trial has the last word.")
     return sentences

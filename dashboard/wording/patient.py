@@ -26,15 +26,11 @@ _BADGES: dict[str, tuple[Tone, str]] = {
 
 def badge(eligibility: Eligibility) -> tuple[Tone, str]:
     tone, text = _BADGES[eligibility.status]
-    return tone, text.format(
-        "; ".join(eligibility.reasons[:2]) + "; and more" * (len(eligibility.reasons) > 2)
-    )
+    return tone, text.format("; ".join(eligibility.reasons[:2]) + "; and more" * (len(eligibility.reasons) > 2))
 
 
 def component_names(model: Model) -> tuple[str, str]:
-    unchanged = (
-        "stays as before treatment" if model.profile.has_baseline else "the rest, as seen in the trial"
-    )
+    unchanged = "stays as before treatment" if model.profile.has_baseline else "the rest, as seen in the trial"
     return "responds as in routine care", unchanged
 
 
@@ -101,10 +97,7 @@ class PatientWords:
 
     @property
     def judgement(self) -> str:
-        better, on_average = (
-            self.model.profile.outcome.higher_is_better,
-            " on average" * (not self.terms.is_binary),
-        )
+        better, on_average = (self.model.profile.outcome.higher_is_better, " on average" * (not self.terms.is_binary))
         if self.outlook.eligibility.status == "unsupported":
             return "Not to be relied on"
         if self.is_unclear:
@@ -146,9 +139,7 @@ class PatientWords:
 
     @property
     def tallies(self) -> list[str]:
-        return [
-            f"{people(count)} in 100 reach the goal, {people(100 - count)} do not" for count in self.counts
-        ]
+        return [f"{people(count)} in 100 reach the goal, {people(100 - count)} do not" for count in self.counts]
 
     @property
     def _count_limits(self) -> list[str]:
@@ -162,14 +153,8 @@ class PatientWords:
     @property
     def _ranges(self) -> list[str]:
         scale, decimals = self.model.profile.scale, self.terms.decimals(self._effect)
-        show = (
-            scale.show
-            if scale.is_discrete
-            else lambda value: rounded(value, 0 if scale.whole_numbers else decimals)
-        )
-        return [
-            self.terms.with_unit(f"{show(low)} to {show(high)}") for low, high in self.outlook.middle_ranges
-        ]
+        show = scale.show if scale.is_discrete else lambda value: rounded(value, 0 if scale.whole_numbers else decimals)
+        return [self.terms.with_unit(f"{show(low)} to {show(high)}") for low, high in self.outlook.middle_ranges]
 
     @property
     def spread(self) -> str:
@@ -193,21 +178,13 @@ class PatientWords:
         ]
         if self.terms.is_binary:
             return rows
-        means = [
-            self.terms.with_unit(rounded(m, self.terms.decimals(self._effect))) for m in self.outlook.means
-        ]
-        return [
-            *rows,
-            (f"Average {self.terms.outcome}", means),
-            ("Range for the middle 80 in 100", self._ranges),
-        ]
+        means = [self.terms.with_unit(rounded(m, self.terms.decimals(self._effect))) for m in self.outlook.means]
+        return [*rows, (f"Average {self.terms.outcome}", means), ("Range for the middle 80 in 100", self._ranges)]
 
     @property
     def difference(self) -> str:
         effect = self._effect
-        return self.terms.signed(
-            Interval(*(v / self.terms.factor for v in (effect.value, effect.low, effect.high)))
-        )
+        return self.terms.signed(Interval(*(v / self.terms.factor for v in (effect.value, effect.low, effect.high))))
 
     @property
     def components(self) -> list[str]:
@@ -223,9 +200,7 @@ class PatientWords:
 
     def compared_with(self, pinned: "PatientWords") -> str:
         changed = [
-            f"{label} {old}"
-            for (label, old), (_, new) in zip(pinned.inputs, self.inputs, strict=True)
-            if old != new
+            f"{label} {old}" for (label, old), (_, new) in zip(pinned.inputs, self.inputs, strict=True) if old != new
         ]
         if not changed:
             return "Pinned. Now change a value to see what if."
@@ -240,8 +215,7 @@ class PatientWords:
             ("Cohort", profile.cohort_source, profile.cohort_flow),
         )
         return [
-            f"{name}: {source + '; ' if source else ''}{sum(flow.analysed):,} patients."
-            for name, source, flow in files
+            f"{name}: {source + '; ' if source else ''}{sum(flow.analysed):,} patients." for name, source, flow in files
         ]
 
     @property
@@ -255,7 +229,8 @@ class PatientWords:
             f"Compared {self.arms[1]} with {self.arms[0]} using OCH. {self.model.profile.title}".strip(),
             "Entered: " + "; ".join(f"{label} {value}" for label, value in self.inputs) + ".",
             f"{self.badge[1]}.",
-            f"{capitalised(self.terms.outcome)} {self.terms.when}: {self.headline} Difference and 95% interval: {self.difference}.",
+            f"{capitalised(self.terms.outcome)} {self.terms.when}: {self.headline}",
+            f"Difference and 95% interval: {self.difference}.",
             f"{self.goal} {self.reaching}",
             *(self.warning[1:] if self.warning else ()),
             CAVEAT,

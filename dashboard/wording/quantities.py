@@ -57,11 +57,7 @@ class Terms:
         time_point = self.profile.outcome.time_point
         if not time_point:
             return "after treatment"
-        return (
-            time_point
-            if time_point.split()[0] in ("at", "after", "within", "by", "in")
-            else f"at {time_point}"
-        )
+        return time_point if time_point.split()[0] in ("at", "after", "within", "by", "in") else f"at {time_point}"
 
     @property
     def outcome(self) -> str:
@@ -75,9 +71,7 @@ class Terms:
 
     @property
     def direction(self) -> str:
-        return {True: "higher is better", False: "lower is better", None: ""}[
-            self.profile.outcome.higher_is_better
-        ]
+        return {True: "higher is better", False: "lower is better", None: ""}[self.profile.outcome.higher_is_better]
 
     @property
     def effect_axis(self) -> str:
@@ -110,7 +104,5 @@ class Terms:
     def signed(self, difference: Interval) -> str:
         """As in a table: "−2.4 points (−3.7 to −1.1)"."""
         shown = self.scaled(difference)
-        value, low, high = (
-            rounded(v, self.decimals(shown), True) for v in (shown.value, shown.low, shown.high)
-        )
+        value, low, high = (rounded(v, self.decimals(shown), True) for v in (shown.value, shown.low, shown.high))
         return f"{self.with_unit(value)} ({low} to {high})"

@@ -23,27 +23,17 @@ def groups(profile: Profile, cohort: Sample) -> Iterator[tuple[Group, int, Float
     excluded = profile.turns_away(cohort.values)
     if not excluded.any():
         excluded = profile.trial_support.never_had(cohort.values, profile.covariates).sum(axis=1) > 0
-    members: dict[Group, np.ndarray] = {
-        "eligible": np.flatnonzero(~excluded),
-        "excluded": np.flatnonzero(excluded),
-    }
+    members: dict[Group, np.ndarray] = {"eligible": np.flatnonzero(~excluded), "excluded": np.flatnonzero(excluded)}
     for group, rows in members.items():
         if len(rows) >= _SMALLEST_GROUP:
             yield group, len(rows), cohort.x[rows[subsample(len(rows), _ROWS_TO_AVERAGE)]]
 
 
 def compare(
-    profile: Profile,
-    basis: Basis,
-    cohort: Sample,
-    trial: TrialRows,
-    surfaces: Surfaces,
-    calibration: Calibration,
+    profile: Profile, basis: Basis, cohort: Sample, trial: TrialRows, surfaces: Surfaces, calibration: Calibration
 ) -> tuple[tuple[Comparison, ...], SingleSources]:
     difference, sd = np.kron([[-1.0, 1.0]], np.eye(basis.size)), profile.scale.sd
-    trial_only = Posterior(
-        *linear_effect(trial, np.flatnonzero(np.isin(basis.families, ("constant", "linear"))))
-    )
+    trial_only = Posterior(*linear_effect(trial, np.flatnonzero(np.isin(basis.families, ("constant", "linear")))))
     cohort_only = surfaces.after.mapped(difference)
     combined = Posterior(calibration.coefficients.ravel(), calibration.covariance).mapped(difference)
 
@@ -53,7 +43,5 @@ def compare(
     comparisons = []
     for group, count, x in groups(profile, cohort):
         at = basis.features(x).mean(axis=0)
-        comparisons.append(
-            Comparison(group, count, *(averaged(e, at) for e in (trial_only, cohort_only, combined)))
-        )
+        comparisons.append(Comparison(group, count, *(averaged(e, at) for e in (trial_only, cohort_only, combined))))
     return tuple(comparisons), SingleSources(basis, sd * np.array([trial_only.mean, cohort_only.mean]))

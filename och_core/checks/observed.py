@@ -46,9 +46,7 @@ def linear_effect(trial: TrialRows, columns: np.ndarray) -> tuple[Floats, Floats
     for arm, sign in enumerate((-1, 1)):
         own = trial[trial.arm == arm]
         design = np.column_stack([own.features[:, columns], own.baseline_surprise])
-        penalty = np.diag(
-            np.r_[1e-6, np.full(design.shape[1] - 1, (own.y.var() + 1e-3) / _SLOPE_PRIOR_VARIANCE)]
-        )
+        penalty = np.diag(np.r_[1e-6, np.full(design.shape[1] - 1, (own.y.var() + 1e-3) / _SLOPE_PRIOR_VARIANCE)])
         inverse = np.linalg.inv(design.T @ design + penalty)
         coefficients = inverse @ design.T @ own.y
         freedom = len(own.y) - np.sum(design @ inverse * design)

@@ -35,9 +35,7 @@ def _balance(profile: Profile, trial: Sample, cohort: Sample) -> Iterator[Balanc
 def _row(label: str, is_share: bool, trial: Floats, cohort: Floats, arm: Floats) -> Balance:
     in_trial, in_cohort, control, treated = map(_moments, (trial, cohort, cohort[arm == 0], cohort[arm == 1]))
     means = (control[0], treated[0])
-    return Balance(
-        label, is_share, in_trial[0], in_cohort[0], means, _gap(in_trial, in_cohort), _gap(treated, control)
-    )
+    return Balance(label, is_share, in_trial[0], in_cohort[0], means, _gap(in_trial, in_cohort), _gap(treated, control))
 
 
 def _moments(values: Floats) -> tuple[float, float]:

@@ -49,8 +49,7 @@ def _edges(profile: Profile, trial: Sample) -> Iterator[tuple[str, Mask]]:
         if covariate.is_numeric and span.high > span.low:
             beyond = (span.high - profile.trial_support.high[j], profile.trial_support.low[j] - span.low)
             ends += [
-                (reach / (span.high - span.low), j, upper)
-                for reach, upper in zip(beyond, (True, False), strict=True)
+                (reach / (span.high - span.low), j, upper) for reach, upper in zip(beyond, (True, False), strict=True)
             ]
     for _, j, upper in sorted(ends, key=lambda end: -end[0]):
         column, step = trial.values[:, j], profile.spans[j].step

@@ -89,9 +89,7 @@ class DensityHull:
             density = regression.density
             reached = density.targets @ (covered * density.axis.widths)
             moves = regression.perturbations(reached, density.penalty)
-            return (probabilities @ covered)[:, None] + density.ridge.predict(
-                self.regressions.scaled(x), moves
-            )
+            return (probabilities @ covered)[:, None] + density.ridge.predict(self.regressions.scaled(x), moves)
 
         before, after = self._ends(x)
         unchanged = replicates(self.regressions["before"], before) if self._is_mixture else 0.0

@@ -85,9 +85,7 @@ class ConditionalDensity:
         width, penalty = _descend(lambda w, p: coarse.loss(left_out(w, p), y), widths, len(DENSITY_PENALTIES))
         rough, fine = left_out(width, penalty), left_out(width, penalty, axis)
         # Sharpening makes kinks, so the fine grid has the last word.
-        likeliest = sorted(SHARPENINGS, key=lambda constant: coarse.loss(coarse.sharpen(rough, constant), y))[
-            :3
-        ]
+        likeliest = sorted(SHARPENINGS, key=lambda constant: coarse.loss(coarse.sharpen(rough, constant), y))[:3]
         sharpening = min(likeliest, key=lambda constant: axis.loss(axis.sharpen(fine, constant), y))
         coefficients = ridge.solve(narrow, DENSITY_PENALTIES[penalty]) @ widening(width, axis)
         return cls(ridge, axis, y, BUMP_WIDTHS[width], DENSITY_PENALTIES[penalty], sharpening, coefficients)
@@ -123,9 +121,7 @@ def _descend(loss: Callable[[int, int], float], widths: int, penalties: int) -> 
         while True:
             moves = [(0, 0), (stride, 0), (-stride, 0), (0, 1), (0, -1)]
             near = [(here[0] + across, here[1] + down) for across, down in moves]
-            best = min(
-                ((w, p) for w, p in near if 0 <= w < widths and 0 <= p < penalties), key=lambda s: loss(*s)
-            )
+            best = min(((w, p) for w, p in near if 0 <= w < widths and 0 <= p < penalties), key=lambda s: loss(*s))
             if best == here:
                 break
             here = best

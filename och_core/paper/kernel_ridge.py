@@ -57,9 +57,7 @@ class Ridge:
 
     def solve(self, targets: Floats, penalty: float) -> Floats:
         """(K + n·penalty·I)⁻¹ targets, for a matrix of target columns."""
-        return self.eigenvectors @ (
-            self._inverse_spectrum(penalty)[:, None] * (self.eigenvectors.T @ targets)
-        )
+        return self.eigenvectors @ (self._inverse_spectrum(penalty)[:, None] * (self.eigenvectors.T @ targets))
 
     def left_out_residuals(self, targets: Floats) -> Callable[[float], Floats]:
         """From a penalty to each row's error when the regression is fitted without it."""

@@ -60,9 +60,7 @@ class PaperModel(Model):
     def _comparisons(self) -> tuple[Comparison, ...]:
         """The companion's comparisons, with this method's own estimate added."""
         comparisons = []
-        for known, (*_, x) in zip(
-            self.companion.evidence.comparisons, groups(self.profile, self.cohort), strict=True
-        ):
+        for known, (*_, x) in zip(self.companion.evidence.comparisons, groups(self.profile, self.cohort), strict=True):
             effect = float(self._effect(x).mean())
             variance = float(np.mean((self._bootstrap.at(x).mean(axis=1) - effect) ** 2))
             comparisons.append(replace(known, selected=Interval.around(effect, variance)))

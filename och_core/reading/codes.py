@@ -10,9 +10,7 @@ from och_core.reading.notes import Notes, counted
 
 _NINES = (99, 999, 9999, 99999, 999999)
 _OTHERS = (88, 98, 99.9, 99.99, 777, 888, 997, 998, 999.9, 999.99, 7777, 8888, 9997, 9998)
-_CODES = sorted(
-    (-1, -7, -8, -9, 9, -77, *_NINES, *_OTHERS, *(-code for code in (*_NINES, *_OTHERS))), key=abs
-)
+_CODES = sorted((-1, -7, -8, -9, 9, -77, *_NINES, *_OTHERS, *(-code for code in (*_NINES, *_OTHERS))), key=abs)
 _CODES_AMONG_WORDS = ["-9", *(f"{sign}{code}" for code in _NINES for sign in ("", "-"))]
 _AGE = re.compile(r"(?<![a-z])(age|alter|edad|âge)(?![a-z])", re.IGNORECASE)
 _UNKNOWN = re.compile(

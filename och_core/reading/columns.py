@@ -148,9 +148,7 @@ def _as_numbers(column: _Column, mark: str, notes: Notes) -> pd.Series | None:
     return pd.Series(by_row, copy=False)
 
 
-def _ask_about_text(
-    column: _Column, is_plain: np.ndarray, is_readable: np.ndarray, notes: Notes
-) -> str | None:
+def _ask_about_text(column: _Column, is_plain: np.ndarray, is_readable: np.ndarray, notes: Notes) -> str | None:
     odd = column.values.filter(~is_plain)
     where = f"{counted(column.counts[~is_plain].sum(), 'row')} of '{column.name}'"
     examples = quoted(odd[:5].to_pylist()) + (f" and {len(odd) - 5:,} more" if len(odd) > 5 else "")

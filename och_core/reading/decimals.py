@@ -44,9 +44,7 @@ def file_mark(columns: Iterable[Marks], delimiter: str | None) -> str | None:
     return shown.pop()
 
 
-def column_mark(
-    name: str, marks: Marks, of_file: str | None, point_is_usual: bool, notes: Notes
-) -> str | None:
+def column_mark(name: str, marks: Marks, of_file: str | None, point_is_usual: bool, notes: Notes) -> str | None:
     """A column's decimal mark, `BOTH_MARKS`, or None while it is in doubt."""
     if len(marks.proofs) == 2:
         question = (

@@ -73,9 +73,7 @@ def detect_format(content: bytes) -> Format:
 
 def damaged(kind: str) -> InputError:
     """The error for a file that its reader rejects."""
-    return InputError(
-        f"This {kind} is damaged or incomplete. Save or download it again, or export it as CSV."
-    )
+    return InputError(f"This {kind} is damaged or incomplete. Save or download it again, or export it as CSV.")
 
 
 def _zipped_format(content: bytes) -> Format:

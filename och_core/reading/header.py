@@ -13,9 +13,7 @@ from och_core.reading.numerals import MISSING, looks_numeric
 _SAMPLE_ROWS = 200
 
 
-def find_header(
-    grid: Grid, filled_rows: np.ndarray, header_row: int | None, notes: Notes
-) -> tuple[int, bool]:
+def find_header(grid: Grid, filled_rows: np.ndarray, header_row: int | None, notes: Notes) -> tuple[int, bool]:
     """The position of the table's first row, and whether it holds names rather than a patient."""
     if header_row is not None:
         if header_row - 1 not in filled_rows:
@@ -62,12 +60,8 @@ def without_units_row(grid: Grid, rows: np.ndarray, notes: Notes) -> np.ndarray:
 
 def numeric_columns(rows: Sequence[Sequence[str]]) -> list[int]:
     """The positions of the columns that hold mostly numbers."""
-    columns = (
-        [cell for cell in column if cell not in MISSING] for column in zip_longest(*rows, fillvalue="")
-    )
-    return [
-        j for j, cells in enumerate(columns) if cells and 2 * sum(map(looks_numeric, cells)) >= len(cells)
-    ]
+    columns = ([cell for cell in column if cell not in MISSING] for column in zip_longest(*rows, fillvalue=""))
+    return [j for j, cells in enumerate(columns) if cells and 2 * sum(map(looks_numeric, cells)) >= len(cells)]
 
 
 def group_headings(above: Sequence[str], header: Sequence[str]) -> list[str]:

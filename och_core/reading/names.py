@@ -35,9 +35,7 @@ def unique_names(header: Sequence[str], notes: Notes, groups: Sequence[str] = ()
         taken.add(candidate.casefold())
         names.append(candidate)
 
-    if repeated := [
-        new for old, new in zip(written, names, strict=True) if old and counts[old.casefold()] > 1
-    ]:
+    if repeated := [new for old, new in zip(written, names, strict=True) if old and counts[old.casefold()] > 1]:
         notes.changes.append(f"Columns that shared a name are now called {quoted(repeated, 10)}.")
     if unnamed := [new for old, new in zip(written, names, strict=True) if not old]:
         notes.changes.append(f"Columns without a name are now called {quoted(unnamed)}.")

@@ -16,9 +16,7 @@ class Notes:
     changes: list[str] = field(default_factory=list)
     questions: dict[str, Question] = field(default_factory=dict)
 
-    def ask(
-        self, topic: str, text: str, choices: Mapping[str, str], *, column: str | None = None
-    ) -> str | None:
+    def ask(self, topic: str, text: str, choices: Mapping[str, str], *, column: str | None = None) -> str | None:
         """Record a question and return its answer, if it has one."""
         key = self._key(topic, column)
         answer = self.answers.get(key)

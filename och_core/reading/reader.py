@@ -118,12 +118,7 @@ def _read(content: bytes, options: ReadOptions) -> Reading:
     table = pd.DataFrame({name: _whole_if_possible(column) for name, column in table.items()}, copy=False)
     description = ", ".join(notes.description)
     return Reading(
-        table,
-        description,
-        tuple(notes.changes),
-        tuple(notes.questions.values()),
-        sheets,
-        data.variable_labels,
+        table, description, tuple(notes.changes), tuple(notes.questions.values()), sheets, data.variable_labels
     )
 
 

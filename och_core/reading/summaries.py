@@ -88,9 +88,7 @@ def _label(cells: list[str], above: list[list[str]]) -> tuple[int, str, list[str
     return column, label, [row[column] for row in above if column < len(row) and row[column]]
 
 
-def _is_note(
-    cells: list[str], above: list[list[str]], numeric: list[int], width: int, is_set_apart: bool
-) -> bool:
+def _is_note(cells: list[str], above: list[list[str]], numeric: list[int], width: int, is_set_apart: bool) -> bool:
     column, label, peers = _label(cells, above)
     filled = [cell for cell in cells if cell]
     if looks_numeric(label) or label in MISSING or label in peers:
@@ -106,9 +104,7 @@ def _is_note(
     return is_sentence and (is_sparse or is_set_apart)
 
 
-def _is_summary(
-    grid: Grid, rows: np.ndarray, above: list[list[str]], numeric: list[int], notes: Notes
-) -> bool:
+def _is_summary(grid: Grid, rows: np.ndarray, above: list[list[str]], numeric: list[int], notes: Notes) -> bool:
     cells = grid.row(rows[-1])
     column, label, _ = _label(cells, above)
     # A patient has values where a summary has none: in the columns of text, or in the first.

@@ -118,9 +118,7 @@ def _load_statistical(content: bytes, file_format: Format, encoding: str | None)
             check_unpacked(rows * sum(widths))
             # SPSS codes are blanked here, where they can be counted.
             table, metadata = read(
-                io.BytesIO(content),
-                encoding=encoding,
-                **({"user_missing": True} if file_format is Format.SPSS else {}),
+                io.BytesIO(content), encoding=encoding, **({"user_missing": True} if file_format is Format.SPSS else {})
             )
     except InputError:
         raise
@@ -150,8 +148,7 @@ def _without_declared(name: str, column: pd.Series, ranges: list[dict] | None, n
         return column
     codes = (code if isinstance(code, str) else f"{code:.15g}" for code in column[is_declared].unique())
     notes.changes.append(
-        f"In {counted(is_declared.sum(), 'row')} of '{name}', read {quoted(codes)} as missing, "
-        "as the file declares."
+        f"In {counted(is_declared.sum(), 'row')} of '{name}', read {quoted(codes)} as missing, as the file declares."
     )
     return column.mask(is_declared)
 
@@ -168,9 +165,7 @@ def _labelled(column: pd.Series, labels: Mapping[Any, str]) -> pd.Series:
     return text.where(text.isin(categories)).astype(pd.CategoricalDtype(categories, ordered=True))
 
 
-def _with_text_converted(
-    columns: dict[str, pd.Series], decimal: str | None, notes: Notes
-) -> dict[str, pd.Series]:
+def _with_text_converted(columns: dict[str, pd.Series], decimal: str | None, notes: Notes) -> dict[str, pd.Series]:
     """Text in a typed file was typed by people too, so it gets the same care as in a CSV file."""
     texts = (
         (name, TextColumn(_trimmed(column), np.zeros(len(column), bool)))

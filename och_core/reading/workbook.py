@@ -146,9 +146,7 @@ def _fill_merged_cells(rows: list[list[Any]], sheet: CalamineSheet, notes: Notes
                 row[left] = rows[top][left]
             filled += 1
     if filled:
-        notes.changes.append(
-            f"Gave the value of {counted(filled, 'merged cell')} to every row that it spans."
-        )
+        notes.changes.append(f"Gave the value of {counted(filled, 'merged cell')} to every row that it spans.")
 
 
 def _as_text(cell: Any) -> str:

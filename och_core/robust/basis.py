@@ -55,23 +55,11 @@ class Basis:
         shares = np.linspace(0, 1, _WARP_KNOTS)
         # Mostly by quantile, to follow skewed covariates; partly even, so that ties keep the knots apart.
         warps = (0.8 * np.quantile(x, shares, axis=0) + 0.2 * (low + np.outer(shares, high - low))).T
-        curved = tuple(
-            o for o, column in zip(owners, x.T, strict=True) if numeric[o] and len(np.unique(column)) > 2
-        )
+        curved = tuple(o for o, column in zip(owners, x.T, strict=True) if numeric[o] and len(np.unique(column)) > 2)
         none = np.empty((0, x.shape[1]))
         empty = np.empty(0)
         return cls(
-            tuple(owners),
-            x.mean(axis=0),
-            spread(x),
-            warps,
-            curved,
-            none,
-            none,
-            (),
-            empty,
-            empty,
-            empty.astype(int),
+            tuple(owners), x.mean(axis=0), spread(x), warps, curved, none, none, (), empty, empty, empty.astype(int)
         )
 
     def with_terms(self, terms: list[Term], x: Floats) -> "Basis":
@@ -108,9 +96,7 @@ class Basis:
         """Each term's features, before centring and scaling."""
         standard = self.standardise(x)
         shares = np.linspace(0, 1, _WARP_KNOTS)
-        warped = np.array(
-            [np.interp(column, knots, shares) for column, knots in zip(x.T, self.warps, strict=True)]
-        )
+        warped = np.array([np.interp(column, knots, shares) for column, knots in zip(x.T, self.warps, strict=True)])
         first = {owner: self.owners.index(owner) for owner in set(self.owners)}
 
         def own(covariate: int) -> Floats:
@@ -120,9 +106,7 @@ class Basis:
             """Cosines that fall off as a Brownian path's do, which suits steps and kinks."""
             if covariate not in self.curved:
                 return own(covariate)
-            return chebvander(np.cos(np.pi * warped[first[covariate]]), count)[:, 1:] / np.arange(
-                1, count + 1
-            )
+            return chebvander(np.cos(np.pi * warped[first[covariate]]), count)[:, 1:] / np.arange(1, count + 1)
 
         for term in terms:
             match term.family, term.of:

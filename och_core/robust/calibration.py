@@ -78,9 +78,7 @@ def calibrate(
     weights = [_Moments(0.0, np.full(2, 0.5), np.eye(2) / 12)] * len(hulls)
     for remaining in reversed(range(_PASSES)):
         data = _condense(designs, outcomes, [noise[rows] for rows in in_arm])
-        fits = [
-            _fit_hull(h, w, basis, *data, float(noise.mean())) for h, w in zip(hulls, weights, strict=True)
-        ]
+        fits = [_fit_hull(h, w, basis, *data, float(noise.mean())) for h, w in zip(hulls, weights, strict=True)]
         weights = [fit[1] for fit in fits]
         surface, weight = _mix([fit[0] for fit in fits]), _mix(weights)
         if remaining:
@@ -173,17 +171,13 @@ def _fit_hull(
         log_prior = np.log(chance) + sum(np.log(other[0]) for other in others)
         fits.append(fit._replace(log_evidence=fit.log_evidence + log_prior + base))
     best = max(fit.log_evidence for fit in fits)
-    evidence, mean, covariance = _mix(
-        [fit for fit in fits if fit.log_evidence >= best - np.log(OCCAM_WINDOW)]
-    )
+    evidence, mean, covariance = _mix([fit for fit in fits if fit.log_evidence >= best - np.log(OCCAM_WINDOW)])
 
     passed_on = imprint - reach @ solved[:, 1:]
     state = _Moments(
         evidence,
         start + reach @ solved[:, 0] + passed_on @ mean,
-        uncertain
-        - reach @ cho_solve(factor, reach.T, check_finite=False)
-        + passed_on @ covariance @ passed_on.T,
+        uncertain - reach @ cho_solve(factor, reach.T, check_finite=False) + passed_on @ covariance @ passed_on.T,
     )
     return state, _Moments(evidence, mean[:2], covariance[:2, :2])
 

@@ -26,9 +26,7 @@ from och_core.study.study import Sample
 
 
 @single_threaded
-def fit_robust(
-    profile: Profile, trial: Sample, cohort: Sample, progress: Progress = lambda *_: None
-) -> RobustModel:
+def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progress = lambda *_: None) -> RobustModel:
     scale = profile.scale
     in_units = trial, cohort
     trial, cohort = _in_sds(trial, scale), _in_sds(cohort, scale)
@@ -65,9 +63,7 @@ def fit_robust(
 
 
 def _in_sds(sample: Sample, scale: Scale) -> Sample:
-    return replace(
-        sample, before=(sample.before - scale.mean) / scale.sd, after=(sample.after - scale.mean) / scale.sd
-    )
+    return replace(sample, before=(sample.before - scale.mean) / scale.sd, after=(sample.after - scale.mean) / scale.sd)
 
 
 def _trial_rows(basis: Basis, trial: Sample, surfaces: Surfaces, profile: Profile) -> TrialRows:

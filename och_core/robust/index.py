@@ -72,9 +72,7 @@ def _evaluate(groups: Sequence[Group], direction: Floats, covariance: Floats) ->
     for x, y in groups:
         index = x @ direction
         features = _curve_features(index)
-        smoother = np.linalg.solve(
-            features.T @ features + _CURVE_PENALTY * np.eye(features.shape[1]), features.T
-        )
+        smoother = np.linalg.solve(features.T @ features + _CURVE_PENALTY * np.eye(features.shape[1]), features.T)
         curve = smoother @ y
         residual = y - features @ curve
         noise = np.mean(residual**2) + 1e-4

@@ -69,24 +69,16 @@ class Mixture:
         unchanged = np.clip((mean - weight * responding) / (1 - weight), low, high)
         return np.clip((mean - (1 - weight) * unchanged) / weight, low, high), unchanged
 
-    def components(
-        self, features: Floats, arm: int, mean: Floats, calibration: Calibration, scale: Scale
-    ) -> Floats:
+    def components(self, features: Floats, arm: int, mean: Floats, calibration: Calibration, scale: Scale) -> Floats:
         """Rows by weighted components by cells, for one arm whose mixture must average `mean`."""
         weight, points = mixing_weights(calibration)[arm], (scale.grid - scale.mean) / scale.sd
         responding_at, unchanged_at = self.places(features, arm, mean, calibration, scale)
 
         scatter = self.responding[arm]
-        responding = scatter.shape.probabilities(
-            responding_at, self.widths[arm, 0] * scatter.stretch(features), scale
-        )
+        responding = scatter.shape.probabilities(responding_at, self.widths[arm, 0] * scatter.stretch(features), scale)
         treated, gap = expit(features @ self.propensity), features @ self.gap
         stretch = self.widths[arm, 1] * self.unchanged.stretch(features)
-        groups = (
-            [(treated, (1 - treated) * gap), (1 - treated, -treated * gap)]
-            if self.gap.any()
-            else [(1 + gap, gap)]
-        )
+        groups = [(treated, (1 - treated) * gap), (1 - treated, -treated * gap)] if self.gap.any() else [(1 + gap, gap)]
         unchanged = np.sum(
             [
                 share[:, None] * self.unchanged.shape.probabilities(unchanged_at + shift, stretch, scale)
@@ -94,9 +86,7 @@ class Mixture:
             ],
             axis=0,
         )
-        tilted = tilt(
-            np.concatenate([responding, unchanged]), points, np.concatenate([responding_at, unchanged_at])
-        )
+        tilted = tilt(np.concatenate([responding, unchanged]), points, np.concatenate([responding_at, unchanged_at]))
         return np.stack([weight * tilted[: len(mean)], (1 - weight) * tilted[len(mean) :]], axis=1)
 
 
@@ -104,16 +94,12 @@ def mixing_weights(calibration: Calibration) -> Floats:
     return np.clip(calibration.weights, 0.01, 0.99)
 
 
-def learn_mixture(
-    basis: Basis, cohort: Sample, surfaces: Surfaces, scale: Scale, use_before: bool
-) -> Mixture:
+def learn_mixture(basis: Basis, cohort: Sample, surfaces: Surfaces, scale: Scale, use_before: bool) -> Mixture:
     """The shapes that the cohort shows. Without `use_before`, the unchanged one is a stand-in for now."""
     responding = []
     for arm, surface in enumerate(surfaces.after.mean.reshape(2, -1)):
         features, sample = _pilot(basis, cohort, cohort.has_after(arm))
-        responding.append(
-            _scatter(basis, features, features @ surface, sample.after, surfaces.after.optimism, scale)
-        )
+        responding.append(_scatter(basis, features, features @ surface, sample.after, surfaces.after.optimism, scale))
     nothing = np.zeros(basis.size)
     mixture = Mixture(
         (responding[0], responding[1]), responding[0], surfaces.before.mean, nothing, nothing, np.ones((2, 2))
@@ -145,9 +131,7 @@ def _propensity(basis: Basis, features: Floats, arm: Floats) -> Floats:
     return coefficients
 
 
-def _scatter(
-    basis: Basis, features: Floats, means: Floats, y: Floats, optimism: float, scale: Scale
-) -> Scatter:
+def _scatter(basis: Basis, features: Floats, means: Floats, y: Floats, optimism: float, scale: Scale) -> Scatter:
     if scale.is_discrete:
         return Scatter(Shape.of_levels(means, y, (scale.grid - scale.mean) / scale.sd), np.zeros(basis.size))
     residuals = (y - means) * optimism

@@ -55,7 +55,7 @@ class RobustModel(Model):
                 "curve is learned from the trial. This goes beyond the paper."
             )
         if self.profile.baseline_covariate is not None:
-            return "The curves' shapes come from the cohort; the spread around the current score is learned from the trial."
+            return "The curves' shapes come from the cohort; the spread around the current score, from the trial."
         return "The curves' shapes come from the cohort; the shares and the averages are calibrated on the trial."
 
     @cached_property
@@ -81,9 +81,7 @@ class RobustModel(Model):
         low, high = self.profile.scale.inner_bounds
         means = self.calibration.coefficients @ features.T
         sd = np.sqrt([self._variance(x, features, arm) for arm in (0, 1)])
-        return np.clip(
-            means + _expected_excess(low - means, sd) - _expected_excess(means - high, sd), low, high
-        )
+        return np.clip(means + _expected_excess(low - means, sd) - _expected_excess(means - high, sd), low, high)
 
     def _effect(self, x: Floats) -> Floats:
         control, treated = self._means(x, self._features(x))
@@ -124,9 +122,7 @@ class RobustModel(Model):
         of_weight = per_weight**2 * np.minimum(self.calibration.weight_covariance.diagonal(), 1 / 12)
 
         # What the mean leaves open is known about as well as the rows behind the shapes allow.
-        counts = [
-            [scatter.shape.count, self.mixture.unchanged.shape.count] for scatter in self.mixture.responding
-        ]
+        counts = [[scatter.shape.count, self.mixture.unchanged.shape.count] for scatter in self.mixture.responding]
         unexplained = np.maximum(chance * (1 - chance) - per_mean**2 * variance, 0)
         return of_mean + of_weight + unexplained * np.sum(shares / counts, axis=1)
 

@@ -48,9 +48,7 @@ class Shape:
         """Learn from residuals times `factor`. Patients heaped on a bound are counted apart."""
         bounds = (np.array([scale.low, scale.high]) - scale.mean) / scale.sd
         heaped = np.isclose(y, bounds[:, None]) & np.array(scale.piled)[:, None] & (not scale.is_discrete)
-        heap_odds = np.array(
-            [_heap_odds(*bound) for bound in zip(_from_bounds(means, scale), heaped, strict=True)]
-        )
+        heap_odds = np.array([_heap_odds(*bound) for bound in zip(_from_bounds(means, scale), heaped, strict=True)])
         residuals, between = (_unrounded(y) - means) * factor, ~heaped.any(axis=0)
         variance = max(float(residuals.var()), 1e-6)
         standard = (residuals - residuals.mean()) / np.sqrt(variance)
@@ -64,9 +62,7 @@ class Shape:
             for width in _BANDWIDTHS[: 1 if normal else None]
         ]
         bins = np.clip((standard - low) / (high - low) * _BINS, 0, _BINS - 1).astype(int)
-        return cls(
-            *_learn_table(means, bins, smoothers), variance, len(y), (float(low), float(high)), heap_odds
-        )
+        return cls(*_learn_table(means, bins, smoothers), variance, len(y), (float(low), float(high)), heap_odds)
 
     def probabilities(self, means: Floats, stretch: Floats, scale: Scale) -> Floats:
         """Rows by the outcome's grid cells, roughly at `means`, which are in SDs."""

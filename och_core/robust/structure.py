@@ -42,9 +42,7 @@ def choose_basis(cohort: Sample, covariates: Sequence[Covariate], use_before: bo
     additive = basis.with_terms([term for term in terms if term.family in ("linear", "smooth")], pilot)
     groups = [(x, _residuals(additive.features(x), y)) for x, y in groups]
     pairs = [
-        (j, k)
-        for j, k in combinations(everyone, 2)
-        if covariates[j].width * covariates[k].width <= _WIDEST_INTERACTION
+        (j, k) for j, k in combinations(everyone, 2) if covariates[j].width * covariates[k].width <= _WIDEST_INTERACTION
     ]
     products = _ranked(basis, [Term("product", pair) for pair in pairs], groups)[:_MOST_PRODUCTS]
     curved_pairs = [
@@ -78,11 +76,7 @@ def _groups(cohort: Sample, use_before: bool) -> list[Group]:
 def _directions(groups: list[Group]) -> list[Floats]:
     directions: list[Floats] = []
     groups = [(x, y) for x, y in groups if len(y) >= 30]
-    while (
-        groups
-        and len(directions) < min(_MOST_INDICES, groups[0][0].shape[1])
-        and (index := find_index(groups))
-    ):
+    while groups and len(directions) < min(_MOST_INDICES, groups[0][0].shape[1]) and (index := find_index(groups)):
         directions.append(index.direction)
         groups = [(x, residual) for (x, _), residual in zip(groups, index.residuals, strict=True)]
     return directions

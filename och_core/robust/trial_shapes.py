@@ -32,9 +32,7 @@ def fit_to_trial(
     few, many = (_Arms.of(trial, calibration, scale, most) for most in (_ROWS_FOR_WIDTHS, _ROWS_FOR_SHAPE))
     if not use_before:
         start = Shape.of_residuals(np.concatenate(many.means), many.y, 1.0, scale, normal=True)
-        mixture = few.with_widths(
-            replace(mixture, unchanged=Scatter(start, 0 * mixture.gap)), _UNCHANGED, *_DISCOVERY
-        )
+        mixture = few.with_widths(replace(mixture, unchanged=Scatter(start, 0 * mixture.gap)), _UNCHANGED, *_DISCOVERY)
         mixture = many.with_unchanged_shape(mixture)
     for component in (_UNCHANGED, _RESPONDING):
         mixture = few.with_widths(mixture, component, *_ADJUSTMENT)
@@ -54,9 +52,7 @@ class _Arms:
     def of(cls, trial: TrialRows, calibration: Calibration, scale: Scale, most: int) -> "_Arms":
         members = [np.flatnonzero(trial.arm == arm) for arm in (0, 1)]
         rows = [trial[own[subsample(len(own), most // 2)]] for own in members]
-        means = [
-            np.clip(rows[arm].features @ calibration.coefficients[arm], *scale.inner_bounds) for arm in (0, 1)
-        ]
+        means = [np.clip(rows[arm].features @ calibration.coefficients[arm], *scale.inner_bounds) for arm in (0, 1)]
         return cls(rows, means, calibration, scale)
 
     @property
@@ -74,9 +70,7 @@ class _Arms:
         """One component's width in each arm, at its posterior mean."""
         which = np.eye(2)[component]
         candidates = [replace(mixture, widths=mixture.widths * np.exp(factor * which)) for factor in factors]
-        scores = np.array(
-            [[np.log(self.likelihoods(c, arm).sum(axis=1)).sum() for c in candidates] for arm in (0, 1)]
-        )
+        scores = np.array([[np.log(self.likelihoods(c, arm).sum(axis=1)).sum() for c in candidates] for arm in (0, 1)])
         chosen = softmax(scores - 0.5 * (factors / prior_sd) ** 2, axis=1) @ factors
         return replace(mixture, widths=mixture.widths * np.exp(np.outer(chosen, which)))
 

@@ -51,9 +51,7 @@ def _patients(rng: np.random.Generator, count: int) -> pd.DataFrame:
 
 def _if_responding(patients: pd.DataFrame, arm: int) -> Floats:
     """Drug A takes about half off the score. Drug B does more, but less with age and with drink."""
-    age, drinks, score = (
-        patients[name].to_numpy(dtype=float) for name in ("age", "drinks_per_week", "score_week_0")
-    )
+    age, drinks, score = (patients[name].to_numpy(dtype=float) for name in ("age", "drinks_per_week", "score_week_0"))
     anxious = (patients["anxiety"] == "Yes").to_numpy()
     relief = 0.72 - 0.42 * expit((age - 62) / 9) - 0.007 * drinks if arm else 0.5 - 0.08 * anxious
     return score * (1 - relief)
@@ -63,9 +61,7 @@ def _treat(
     rng: np.random.Generator, patients: pd.DataFrame, arm: np.ndarray, responding: tuple[float, float]
 ) -> pd.DataFrame:
     responds = rng.random(len(arm)) < np.take(responding, arm)
-    level = np.where(
-        responds, np.choose(arm, [_if_responding(patients, t) for t in (0, 1)]), patients["score_week_0"]
-    )
+    level = np.where(responds, np.choose(arm, [_if_responding(patients, t) for t in (0, 1)]), patients["score_week_0"])
     score = np.clip(np.round(rng.normal(level, _NOISE_SD)), 0, _HIGHEST).astype(int)
     return patients.assign(treatment=np.take(ARMS, arm), score_week_12=score)
 

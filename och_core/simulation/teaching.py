@@ -84,11 +84,7 @@ class Scenario:
         return self.response * (1 - 0.7 * expit((age - 68) / 5))
 
     def _harm(self, age: Floats) -> Floats:
-        return (
-            self.hidden_harm
-            * np.maximum(age - self.oldest_in_trial, 0)
-            / max(AGES[-1] - self.oldest_in_trial, 1)
-        )
+        return self.hidden_harm * np.maximum(age - self.oldest_in_trial, 0) / max(AGES[-1] - self.oldest_in_trial, 1)
 
     def _table(self, in_trial: bool) -> pd.DataFrame:
         rng, count = np.random.default_rng([self.seed, in_trial]), _TRIAL_SIZE if in_trial else _COHORT_SIZE
@@ -100,16 +96,12 @@ class Scenario:
         if not in_trial:
             level += self.sicker * (on_drug - 0.5)
             share += (1 - share) * self.confounding * np.where(on_drug, 1, 0.35)
-        change = (rng.random(count) < share) * -np.where(
-            on_drug, self._drug_response(age), _placebo_response(age)
-        )
+        change = (rng.random(count) < share) * -np.where(on_drug, self._drug_response(age), _placebo_response(age))
         if in_trial:
             change = change - self.placebo * ~on_drug
         before, after = level + rng.normal(0, _BETWEEN_VISITS, (2, count))
         columns = {"age": age.astype(int), "treatment": np.take(ARMS, on_drug.astype(int))}
-        return pd.DataFrame(
-            columns | {"score_before": before.round(1), "score_after": (after + change).round(1)}
-        )
+        return pd.DataFrame(columns | {"score_before": before.round(1), "score_after": (after + change).round(1)})
 
 
 def _placebo_response(age: Floats) -> Floats:
@@ -147,6 +139,4 @@ class HullByHand:
     def misfit(self, weights: tuple[float, float]) -> float:
         """The root mean squared gap to the trial's effect, over the trial's patients. och2 minimises it."""
         control, treated = self.means(weights)
-        return float(
-            np.sqrt(np.average((treated - control - self.trial_effect) ** 2, weights=self.trial_counts))
-        )
+        return float(np.sqrt(np.average((treated - control - self.trial_effect) ** 2, weights=self.trial_counts)))

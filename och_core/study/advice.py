@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,9 @@ from scipy.stats import fisher_exact
 
 from och_core.arrays import Floats, subsample
 from och_core.errors import quoted
+from och_core.limits import MAX_CATEGORIES
 from och_core.study.covariates import Covariate
+from och_core.study.labels import label_key
 from och_core.study.numbers import holds_dates
 from och_core.study.profile import Flow
 from och_core.study.records import Records
@@ -50,6 +53,7 @@ def about_columns(source: Source, roles: Roles) -> Iterator[str]:
                     f"The {source.where} repeats values of '{name}'. If it identifies patients, name it as "
                     "the patient identifier, so that each is counted once."
                 )
+    yield from _misspelled_arms(source, roles)
     names = (roles.treatment, roles.outcome, roles.baseline, *roles.covariates)
     used = {"", *(source.column(name).name for name in names if name and source.has(name))}
     for name, question in source.table.attrs.get("questions", {}).items():
@@ -57,9 +61,16 @@ def about_columns(source: Source, roles: Roles) -> Iterator[str]:
             yield f"In the {source.where}: {question}"
 
 
-def about_values(
-    trial: Records, cohort: Records, covariates: Sequence[Covariate], name: str
-) -> Iterator[str]:
+def _misspelled_arms(source: Source, roles: Roles) -> Iterator[str]:
+    """Labels that are left out as another arm, though they look like a slip for one of the two."""
+    counts = source.column(roles.treatment).value_counts()
+    chosen = [label_key(arm) for arm in source.arms]
+    for label, count in counts[counts.between(1, 0.1 * counts.max())].head(MAX_CATEGORIES).items():
+        if label_key(label) not in chosen and get_close_matches(label_key(label), chosen, cutoff=0.75):
+            yield f"The {source.where}'s {count:,} rows with the arm '{label}' are left out. Is that a slip?"
+
+
+def about_values(trial: Records, cohort: Records, covariates: Sequence[Covariate], name: str) -> Iterator[str]:
     """Different units, one-sided categories, and rows that occur twice."""
     for j, covariate in enumerate(covariates):
         in_trial, in_cohort = trial.values[:, j], cohort.values[:, j]
@@ -105,11 +116,15 @@ def _is_varied(records: Records) -> bool:
 
 
 def _different_units(name: str, trial: Floats, cohort: Floats) -> Iterator[str]:
-    if np.isnan(trial).all() or np.isnan(cohort).all():
+    codes = [np.unique(values[~np.isnan(values)]) for values in (trial, cohort)]
+    if not (len(codes[0]) and len(codes[1])):
         return
-    (low_t, mid_t, high_t), (low_c, mid_c, high_c) = (
-        np.nanpercentile(v, [15, 50, 85]) for v in (trial, cohort)
-    )
+    if len(codes[0]) == len(codes[1]) == 2 and not np.array_equal(codes[0], codes[1]):
+        yield (
+            f"'{name}' is coded {codes[0][0]:g} and {codes[0][1]:g} in the trial, but {codes[1][0]:g} and "
+            f"{codes[1][1]:g} in the cohort. If they mean the same, match the labels or use the same codes."
+        )
+    (low_t, mid_t, high_t), (low_c, mid_c, high_c) = (np.nanpercentile(v, [15, 50, 85]) for v in (trial, cohort))
     apart = low_t > high_c or low_c > high_t
     # A ratio means something only for quantities that stay clear of zero.
     if apart and min(low_t, low_c) > 0 and max(mid_t / mid_c, mid_c / mid_t) > 1.7:

@@ -55,9 +55,7 @@ def describe_covariate(name: str, label: str, columns: dict[str, pd.Series], cat
     """Decide a covariate's kind and levels from its column in each table."""
     for where, column in columns.items():
         if column.isna().all():
-            raise InputError(
-                f"The column '{column.name}' of the {where} is empty. Fill it in, or do not use it."
-            )
+            raise InputError(f"The column '{column.name}' of the {where} is empty. Fill it in, or do not use it.")
     if not categorical and _is_numeric(list(columns.values())):
         return Covariate(name, label)
 

@@ -17,14 +17,10 @@ from och_core.study.outcome import outcome_reader
 from och_core.study.profile import Profile
 from och_core.study.rules import Rule
 
-_TREATMENT = re.compile(
-    r"\b(arms?|treat\w*|trt\w*|tx|rx|group|drug|allocat\w*|random\w*|therapy|intervention)\b"
-)
+_TREATMENT = re.compile(r"\b(arms?|treat\w*|trt\w*|tx|rx|group|drug|allocat\w*|random\w*|therapy|intervention)\b")
 _CONTROL = re.compile(r"placebo|control|usual|standard|sham|untreated|^(none|c|a|0|pbo)$")
 _VISIT = re.compile(r"^(redcap event name|time ?point|time|step|a?visit( \w+)?|week|month|period|wave)$")
-_BEFORE = re.compile(
-    r"\b(base\w*|bl|pre|before|initial|start|enrol\w*|(week|wk|month|day|visit|[wvty]) 0+)\b"
-)
+_BEFORE = re.compile(r"\b(base\w*|bl|pre|before|initial|start|enrol\w*|(week|wk|month|day|visit|[wvty]) 0+)\b")
 _AFTER = re.compile(r"\b(post|after|final|end|follow\w*|fu|(week|wk|month|day|visit|[wvty]) 0*[1-9]\d*)\b")
 _OUTCOME = re.compile(r"\b(outcome|response|result|endpoint|score|event|y)\b")
 _MOST_COVARIATES_GUESSED = 12
@@ -48,16 +44,12 @@ class FileRoles:
 
     @property
     def columns(self) -> list[str]:
-        return [
-            name for name in (self.treatment, self.outcome, self.baseline, self.time, self.patient) if name
-        ]
+        return [name for name in (self.treatment, self.outcome, self.baseline, self.time, self.patient) if name]
 
 
 def labels_in(column: pd.Series) -> list[str]:
     """The column's labels, or none if they are too many to choose among."""
-    return (
-        list(distinct_labels(distinct_values(column)).values()) if column.nunique() <= MAX_CATEGORIES else []
-    )
+    return list(distinct_labels(distinct_values(column)).values()) if column.nunique() <= MAX_CATEGORIES else []
 
 
 def unmatched_labels(trial: pd.Series, cohort: pd.Series) -> tuple[list[str], list[str]]:
@@ -66,6 +58,8 @@ def unmatched_labels(trial: pd.Series, cohort: pd.Series) -> tuple[list[str], li
         return [], []
     ours, theirs = (distinct_labels(labels_in(column)) for column in (trial, cohort))
     strays = [label for key, label in theirs.items() if key not in ours]
+    if strays and len(ours) == len(theirs) == 2:  # With 0/1 against 1/2, even the shared code may differ in meaning.
+        strays = list(theirs.values())
     return (strays, list(ours.values())) if ours and len(strays) <= _MOST_TO_MATCH else ([], [])
 
 
@@ -74,9 +68,7 @@ def worded_levels(columns: list[pd.Series]) -> tuple[list[str], bool]:
     try:
         return list(outcome_reader("", columns, None).levels), True
     except InputError:
-        return list(
-            distinct_labels(label for column in columns for label in labels_in(column)).values()
-        ), False
+        return list(distinct_labels(label for column in columns for label in labels_in(column)).values()), False
 
 
 def closest_column(name: str | None, table: pd.DataFrame, taken: Iterable[str] = ()) -> str | None:
@@ -86,9 +78,7 @@ def closest_column(name: str | None, table: pd.DataFrame, taken: Iterable[str] =
     words = set(_words(name).split())
     free = table.columns.difference(list(taken), sort=False)
     alike = [
-        other
-        for other in free
-        if (own := set(_words(other).split())) and words and (words <= own or own <= words)
+        other for other in free if (own := set(_words(other).split())) and words and (words <= own or own <= words)
     ]
     return next(iter(matching_columns(table, name) or (alike if len(alike) == 1 else [])), None)
 
@@ -99,9 +89,7 @@ def guess_roles(table: pd.DataFrame, like: FileRoles | None = None) -> FileRoles
 
     def pick(known: str | None, *candidates: Iterable[str]) -> str | None:
         same = matching_columns(table, known) if known else []
-        return next(
-            (name for group in (same, *candidates) for name in group if name not in roles.columns), None
-        )
+        return next((name for group in (same, *candidates) for name in group if name not in roles.columns), None)
 
     def named(pattern: re.Pattern[str], among: Iterable[str]) -> list[str]:
         return [name for name in among if pattern.search(_words(name))]
@@ -109,38 +97,28 @@ def guess_roles(table: pd.DataFrame, like: FileRoles | None = None) -> FileRoles
     counts = table.head(20_000).nunique()
     few = [name for name in counts.index[counts.between(2, 12)] if not is_identifier_name(name)]
     with_control = (
-        name
-        for name in few
-        if any(3 < len(v) < 30 and _CONTROL.search(v.lower()) for v in labels_in(table[name]))
+        name for name in few if any(3 < len(v) < 30 and _CONTROL.search(v.lower()) for v in labels_in(table[name]))
     )
-    roles.treatment = pick(
-        like.treatment, named(re.compile(r"\barms?$"), few), named(_TREATMENT, few), with_control
-    )
+    roles.treatment = pick(like.treatment, named(re.compile(r"\barms?$"), few), named(_TREATMENT, few), with_control)
     roles.time = pick(like.time, named(_VISIT, few))
     roles.patient = pick(like.patient, filter(is_identifier_name, table.columns))
     if roles.time and roles.patient and table[roles.patient].is_unique and not like.time:
         roles.time = None
 
-    usable = [
-        n for n in table if not is_identifier_name(n) and (n in few or holds_numbers(table[n].head(1_000)))
-    ]
+    usable = [n for n in table if not is_identifier_name(n) and (n in few or holds_numbers(table[n].head(1_000)))]
     usable = [name for name in usable if not holds_dates(table[name])]
     later = sorted(named(_AFTER, usable), key=_number_in, reverse=True)
     others = [name for name in usable if name not in named(_BEFORE, usable)]
     # In a small table, the last column of numbers is a fair guess. In a large one, no guess is better.
     last = (
-        [name for name in others[::-1] if holds_numbers(table[name])]
-        if len(others) <= _MOST_COVARIATES_GUESSED
-        else []
+        [name for name in others[::-1] if holds_numbers(table[name])] if len(others) <= _MOST_COVARIATES_GUESSED else []
     )
     roles.outcome = pick(like.outcome, later, named(_OUTCOME, others), last)
     if roles.time:
         roles.before, roles.after = guess_visits(table[roles.time], like)
     elif roles.outcome:
         earlier = named(_BEFORE, usable)
-        likeness = {
-            name: SequenceMatcher(None, _stem(name), _stem(roles.outcome)).ratio() for name in earlier
-        }
+        likeness = {name: SequenceMatcher(None, _stem(name), _stem(roles.outcome)).ratio() for name in earlier}
         alike = [name for name in earlier if likeness[name] > 0.7 or not _stem(name)]
         roles.baseline = pick(like.baseline, sorted(alike, key=lambda name: -likeness[name]))
     if roles.treatment:
@@ -154,15 +132,11 @@ def guess_arms(column: pd.Series, like: FileRoles) -> tuple[str | None, str | No
 
 
 def guess_visits(column: pd.Series, like: FileRoles) -> tuple[str | None, str | None]:
-    labels = sorted(
-        labels_in(column), key=lambda label: (not _BEFORE.search(_words(label)), _number_in(label))
-    )
+    labels = sorted(labels_in(column), key=lambda label: (not _BEFORE.search(_words(label)), _number_in(label)))
     return _pair(labels, like.before, like.after, second=-1)
 
 
-def guess_covariates(
-    trial: pd.DataFrame, cohort: pd.DataFrame, roles: tuple[FileRoles, FileRoles]
-) -> dict[str, str]:
+def guess_covariates(trial: pd.DataFrame, cohort: pd.DataFrame, roles: tuple[FileRoles, FileRoles]) -> dict[str, str]:
     """Columns that both files have and that seem to be known before treatment, as {trial's: cohort's}."""
     shared: dict[str, str] = {}
     for name in trial.columns.difference(roles[0].columns, sort=False):
@@ -188,30 +162,20 @@ def suggest_rules(profile: Profile, cohort: np.ndarray) -> list[Rule]:
                 ("below", support.low[j], column < support.low[j]),
                 ("above", support.high[j], column > support.high[j]),
             )
-            rules += [
-                Rule(covariate.name, side, end)
-                for side, end, beyond in ends
-                if beyond.mean() >= _FEWEST_BEYOND
-            ]
+            rules += [Rule(covariate.name, side, end) for side, end, beyond in ends if beyond.mean() >= _FEWEST_BEYOND]
         else:
             rules += [
-                Rule(covariate.name, "is", covariate.levels[code])
-                for code in np.flatnonzero(support.counts[j] == 0)
+                Rule(covariate.name, "is", covariate.levels[code]) for code in np.flatnonzero(support.counts[j] == 0)
             ]
     covered = {
-        (rule.column, rule.operator.replace("at least", "above").replace("at most", "below"))
-        for rule in profile.rules
+        (rule.column, rule.operator.replace("at least", "above").replace("at most", "below")) for rule in profile.rules
     }
     return [
-        r
-        for r in rules
-        if r not in profile.rules and (r.operator == "is" or (r.column, r.operator) not in covered)
+        r for r in rules if r not in profile.rules and (r.operator == "is" or (r.column, r.operator) not in covered)
     ]
 
 
-def _pair(
-    labels: list[str], one: str | None, other: str | None, second: int
-) -> tuple[str | None, str | None]:
+def _pair(labels: list[str], one: str | None, other: str | None, second: int) -> tuple[str | None, str | None]:
     """Two labels: those that the other file uses, or else the first and the `second` of the rest."""
     by_key = {label_key(label): label for label in labels}
     known = [None if label is None else by_key.get(label_key(label)) for label in (one, other)]

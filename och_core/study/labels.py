@@ -2,7 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,7 @@ def label_text(value: Any) -> str:
     """A value as a person would write it: 1.0 is "1"."""
     if isinstance(value, float | np.floating):
         return f"{value:.15g}"
-    return " ".join(str(value).split())
+    return unicodedata.normalize("NFC", " ".join(str(value).split()))
 
 
 def as_number(value: Any) -> float:
@@ -43,7 +45,14 @@ def label_key(value: Any) -> str:
 
 def name_key(name: Any) -> str:
     """What all spellings of one column name have in common."""
-    return re.sub(r"[\s_]+", " ", str(name)).strip().casefold()
+    return re.sub(r"[\s_]+", " ", label_text(name)).strip().casefold()
+
+
+def distinct_names(names: Sequence[str], labels: Mapping[str, str]) -> dict[str, str]:
+    """Each column's name on screen. Columns that share a label are told apart by their own names."""
+    shown = {name: labels.get(name) or str(name) for name in names}
+    counts = Counter(shown.values())
+    return {name: label if counts[label] == 1 else f"{label} ({name})" for name, label in shown.items()}
 
 
 def matching_columns(table: pd.DataFrame, name: str) -> list[Any]:
@@ -93,9 +102,7 @@ def recoded(column: pd.Series, replacements: Mapping[Any, Any]) -> pd.Series:
     if not replacements:
         return column
     by_key = {label_key(old): new for old, new in replacements.items()}
-    return column.astype(object).map(
-        {old: by_key.get(label_key(old), old) for old in column.dropna().unique()}
-    )
+    return column.astype(object).map({old: by_key.get(label_key(old), old) for old in column.dropna().unique()})
 
 
 def _natural_order(value: Any) -> tuple[bool, float, str, str]:

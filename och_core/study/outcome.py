@@ -80,10 +80,7 @@ class Scale:
         """Bounds by cells: how the probability of lying on each bound is laid out."""
         if self.is_discrete:
             return np.eye(len(self.levels))[[0, -1]]
-        ends = [
-            self.cells_below(self.low + self.heap_width),
-            1 - self.cells_below(self.high - self.heap_width),
-        ]
+        ends = [self.cells_below(self.low + self.heap_width), 1 - self.cells_below(self.high - self.heap_width)]
         cells = np.array(ends) * self.cell_widths
         return cells / cells.sum(axis=1, keepdims=True)
 

@@ -89,9 +89,7 @@ class Profile:
         """The reverse of `read`."""
         return pd.DataFrame(
             {
-                c.name: column
-                if c.is_numeric
-                else [None if np.isnan(code) else c.show(code) for code in column]
+                c.name: column if c.is_numeric else [None if np.isnan(code) else c.show(code) for code in column]
                 for c, column in zip(self.covariates, values.T, strict=True)
             }
         )
@@ -106,9 +104,7 @@ class Profile:
 
     def turns_away(self, values: Floats) -> Mask:
         """Which of these patients the rules would have kept out of the trial."""
-        return np.any(
-            [np.zeros(len(values), dtype=bool), *exclusions(self.rules, self.covariates, values)], axis=0
-        )
+        return np.any([np.zeros(len(values), dtype=bool), *exclusions(self.rules, self.covariates, values)], axis=0)
 
     def read(self, patients: Patients) -> Floats:
         """Patients by covariates, from a table or from one patient's mapping. NaN is unknown."""
@@ -124,9 +120,7 @@ class Profile:
         """Each patient's standing. Lack of support in the cohort outranks everything else."""
         findings: list[tuple[Status, np.ndarray, str]] = []
         gaps = [support.gaps(values, self.covariates) for support in self.cohort_support]
-        for j, what in enumerate(
-            [*(covariate.label for covariate in self.covariates), "combination of values"]
-        ):
+        for j, what in enumerate([*(covariate.label for covariate in self.covariates), "combination of values"]):
             control, treated = gaps[0][:, j], gaps[1][:, j]
             findings += [
                 ("unsupported", control & treated, f"this {what}"),
@@ -144,8 +138,7 @@ class Profile:
         outside = self.trial_support.never_had(values, self.covariates)
         findings += [("beyond trial", outside[:, j], c.label) for j, c in enumerate(self.covariates)]
         findings += [
-            ("uncertain", rows, self.describe_rule(rule))
-            for rows, rule in zip(undecided, self.rules, strict=True)
+            ("uncertain", rows, self.describe_rule(rule)) for rows, rule in zip(undecided, self.rules, strict=True)
         ]
 
         def judge(found: np.ndarray) -> Eligibility:

@@ -62,16 +62,15 @@ def gather(source: Source, roles: Roles, covariates: Sequence[Covariate], outcom
     """Read a table's records. Nobody is left out here but rows of other visits."""
     values = np.column_stack([c.read(source.column(c.name), source.where) for c in covariates])
     measured = outcome.read(source.column(roles.outcome), source.where)
-    visit = _visits(source, roles)
+    visit, by_visit = _visits(source, roles), source.has(roles.time)
     before = np.where(visit == 0, measured, np.nan)
-    if roles.baseline is not None and (source.has(roles.baseline) or source.where == "cohort"):
+    if roles.baseline is not None and not by_visit and (source.has(roles.baseline) or source.where == "cohort"):
         before = outcome.read(source.column(roles.baseline), source.where)
     rows = Records(values, _arms(source, roles), before, np.where(visit == 1, measured, np.nan))
 
     notes = []
     if other_visits := int(np.isnan(visit).sum()):
         notes.append(f"{other_visits:,} rows of the {source.where} are of other visits and give no outcome.")
-    by_visit = source.has(roles.time)
     if roles.patient is not None and source.has(roles.patient):
         patients, repeated = _merge_rows(rows, visit, source.column(roles.patient))
         return Gathered(patients, np.ones(len(patients), dtype=bool), tuple(notes), repeated)
@@ -82,6 +81,11 @@ def gather(source: Source, roles: Roles, covariates: Sequence[Covariate], outcom
         notes.append(
             f"The trial's {int((visit == 0).sum()):,} before-treatment rows are not used. Name the patient "
             "identifier column to pair them with the follow-up, which narrows the intervals."
+        )
+    if by_visit and source.where == "cohort" and roles.before is not None:
+        notes.append(
+            "Each row of the cohort counts as another patient. If patients have several rows, name the patient "
+            "identifier column, so that each counts once."
         )
     return Gathered(rows[kept], visit[kept] == 1, tuple(notes))
 
@@ -107,7 +111,7 @@ def _arms(source: Source, roles: Roles) -> Floats:
 
 def _visits(source: Source, roles: Roles) -> Floats:
     """0 for a row before treatment, 1 for one after, NaN for any other visit."""
-    if roles.time is None or (source.where == "trial" and not source.has(roles.time)):
+    if roles.time is None or (not source.has(roles.time) and (source.where == "trial" or roles.baseline)):
         return np.ones(len(source.table))
     needed = [roles.after] if source.where == "trial" or roles.before is None else [roles.before, roles.after]
     _labelled(source, roles.time, needed, "visit")

@@ -26,32 +26,43 @@ class Roles:
     def __post_init__(self) -> None:
         if not self.covariates:
             raise InputError("No covariates were chosen. Choose at least one, such as age.")
-        if self.time is not None and self.baseline is not None:
-            raise InputError(
-                "Both a baseline column and a visit column were given. Give the baseline for one row per "
-                "patient, or the visit column (time) for one row per visit."
-            )
         if self.time is not None and (self.after is None or label_key(self.after) == label_key(self.before)):
             raise InputError(
                 f"Say which value of '{self.time}' is the visit before treatment and which the visit after "
                 "(before, after). They must differ."
             )
-        self._check_one_role_each()
+        self._check_one_role_each({})
 
-    def _check_one_role_each(self) -> None:
+    def check_against(self, trial: "Source", cohort: "Source") -> None:
+        """Refuse roles that neither table can fill, and cohort columns that stand for two of the trial's."""
+        for name in (self.time, self.patient):
+            if name is not None and not (trial.has(name) or cohort.has(name)):
+                cohort.column(name)  # Raises the error that lists the columns.
+        if self.baseline is not None and trial.has(self.time) and cohort.has(self.time):
+            raise InputError(
+                "Both a baseline column and a visit column were given. Give the baseline for one row per "
+                "patient, or the visit column (time) for one row per visit."
+            )
+        self._check_one_role_each(cohort.renamed)
+
+    def _check_one_role_each(self, renamed: Mapping[str, str]) -> None:
         single = {"treatment": self.treatment, "outcome": self.outcome, "visit": self.time}
         parts = [*single.items(), ("patient identifier", self.patient)]
         parts += [("covariate", name) for name in self.covariates]
-        if self.baseline not in self.covariates:
+        covariates = [renamed.get(name, name) for name in self.covariates]
+        if self.baseline is not None and renamed.get(self.baseline, self.baseline) not in covariates:
             parts.append(("baseline", self.baseline))
         taken: dict[str, str] = {}
         for role, name in parts:
-            if name in taken:
+            if name is None:
+                continue
+            column = renamed.get(name, name)
+            if column in taken:
+                whose = "The cohort's" if renamed else "The"
                 raise InputError(
-                    f"The column '{name}' is used twice: as {taken[name]} and as {role}. Give it one role."
+                    f"{whose} column '{column}' is used twice: as {taken[column]} and as {role}. Give it one role."
                 )
-            if name is not None:
-                taken[name] = role
+            taken[column] = role
 
 
 @dataclass(frozen=True)

@@ -21,15 +21,7 @@ _COMPARISONS = {
     "is": np.equal,
     "is not": np.not_equal,
 }
-_SYMBOLS = {
-    ">=": "at least",
-    "<=": "at most",
-    "!=": "is not",
-    "==": "is",
-    ">": "above",
-    "<": "below",
-    "=": "is",
-}
+_SYMBOLS = {">=": "at least", "<=": "at most", "!=": "is not", "==": "is", ">": "above", "<": "below", "=": "is"}
 OPERATORS = tuple(_COMPARISONS)
 CATEGORY_OPERATORS = ("is", "is not")
 
@@ -68,8 +60,7 @@ class Rule:
         if covariate.is_numeric:
             if not math.isfinite(as_number(self.value)):
                 raise InputError(
-                    f"The rule '{self.describe()}' compares a numeric column with '{self.value}'. "
-                    "Give a number."
+                    f"The rule '{self.describe()}' compares a numeric column with '{self.value}'. Give a number."
                 )
             return float(self.value)
         keys = [label_key(level) for level in covariate.levels]

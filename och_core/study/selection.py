@@ -49,11 +49,7 @@ def check_usable(source: Source, roles: Roles, records: Records, flow: Flow) -> 
     for arm, label in enumerate(source.arms):
         if flow.analysed[arm] < SMALLEST_ARM:
             removed = sum(counts[arm] for counts in flow.removed_by_rule)
-            remedy = (
-                f"The rules remove {removed:,}: loosen them"
-                if removed
-                else "Check the column, or add patients"
-            )
+            remedy = f"The rules remove {removed:,}: loosen them" if removed else "Check the column, or add patients"
             raise InputError(
                 f"The arm '{label_text(label)}' in the column '{roles.treatment}' of the {where} is too small: "
                 f"{flow.analysed[arm]} patients have the outcome '{roles.outcome}', and at least "

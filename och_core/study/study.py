@@ -13,7 +13,7 @@ from och_core.errors import InputError, quoted
 from och_core.limits import MAX_COVARIATES, MAX_ENCODED_COLUMNS
 from och_core.study import advice
 from och_core.study.covariates import Covariate, describe_covariate
-from och_core.study.labels import label_text, name_key
+from och_core.study.labels import distinct_names, label_text, name_key
 from och_core.study.missing import Imputer
 from och_core.study.numbers import resolution
 from och_core.study.outcome import OutcomeLabels, OutcomeType, describe_scale, outcome_reader
@@ -55,7 +55,7 @@ class Study:
         time step. The trial may lack the baseline.
     time, before, after
         For one row per visit: the visit column and its two values. A trial without the column
-        is all "after".
+        is all "after". If only one table has a row per visit, give `baseline` too, for the other.
     patient
         A column that identifies patients, so that their rows are paired and counted once. In a
         table that lacks it, each row is another patient.
@@ -127,29 +127,26 @@ class Study:
             Source("trial", trial, (control, treated), {}, {}),
             Source("cohort", cohort, cohort_arms or (control, treated), cohort_columns or {}, recode or {}),
         )
-        if patient is not None and not any(source.has(patient) for source in sources):
-            sources[1].column(patient)  # Raises the error that lists the columns.
+        roles.check_against(*sources)
         arms = arm_names or (label_text(control), label_text(treated))
+        if arms[0] == arms[1]:
+            raise InputError(f"Both treatments are named '{arms[0]}'. Give them different names.")
         labels = labels or {}
         described = _describe_covariates(sources, names, labels, set(categorical))
         criteria = _read_rules(rules, names)
         rule_only = _describe_rule_columns(sources[0], criteria, names)
 
         outcome_columns = [s.column(outcome) for s in sources]
-        outcome_columns += [s.column(baseline) for s in sources if baseline and s.has(baseline)]
+        outcome_columns += [s.column(baseline) for s in sources if baseline and s.has(baseline) and not s.has(time)]
         reader = outcome_reader(outcome, outcome_columns, outcome_levels)
         gathered = [
             gather(sources[0], roles, described + rule_only, reader),
             gather(sources[1], roles, described, reader),
         ]
         if current_score and baseline not in names:
-            score = Covariate(
-                baseline or CURRENT_SCORE, labels.get(baseline or CURRENT_SCORE, "Current score")
-            )
+            score = Covariate(baseline or CURRENT_SCORE, labels.get(baseline or CURRENT_SCORE, "Current score"))
             score = replace(score, levels=reader.levels)
-            gathered = [
-                _with_current_score(g, s, len(described)) for g, s in zip(gathered, sources, strict=True)
-            ]
+            gathered = [_with_current_score(g, s, len(described)) for g, s in zip(gathered, sources, strict=True)]
             described = (*described, score)
 
         removed = list(exclusions(criteria, described + rule_only, gathered[0].records.values))
@@ -184,9 +181,7 @@ class Study:
             outcome=OutcomeLabels(outcome_name or str(outcome), unit, time_point, higher_is_better),
             scale=scale,
             covariates=described,
-            spans=tuple(
-                _span(c, in_trial.values[:, j], in_cohort.values[:, j]) for j, c in enumerate(described)
-            ),
+            spans=tuple(_span(c, in_trial.values[:, j], in_cohort.values[:, j]) for j, c in enumerate(described)),
             rules=criteria,
             has_baseline=bool(in_cohort.has_before.any()),
             baseline_covariate=_baseline_covariate(in_cohort, described),
@@ -227,13 +222,10 @@ def _describe_covariates(
     if len(names) > MAX_COVARIATES:
         raise InputError(f"{len(names)} covariates were chosen. Choose at most {MAX_COVARIATES}.")
     if stray := categorical - set(names):
-        raise InputError(
-            f"{quoted(stray)} is marked as categorical but is not a covariate. Add or unmark it."
-        )
+        raise InputError(f"{quoted(stray)} is marked as categorical but is not a covariate. Add or unmark it.")
+    on_screen = distinct_names(names, labels)
     described = tuple(
-        describe_covariate(
-            name, labels.get(name, str(name)), {s.where: s.column(name) for s in sources}, name in categorical
-        )
+        describe_covariate(name, on_screen[name], {s.where: s.column(name) for s in sources}, name in categorical)
         for name in names
     )
     if (width := sum(covariate.width for covariate in described)) > MAX_ENCODED_COLUMNS:
@@ -247,20 +239,14 @@ def _describe_covariates(
 def _read_rules(rules: Iterable[Rule | str], covariates: Sequence[str]) -> tuple[Rule, ...]:
     """Rules as objects, each spelling its column as the covariate does."""
     spelling = {name_key(name): name for name in covariates}
-    parsed = [
-        Rule.parse(r) if isinstance(r, str) else r for r in ([rules] if isinstance(rules, str) else rules)
-    ]
+    parsed = [Rule.parse(r) if isinstance(r, str) else r for r in ([rules] if isinstance(rules, str) else rules)]
     return tuple(
-        rule
-        if rule.column in covariates
-        else replace(rule, column=spelling.get(name_key(rule.column), rule.column))
+        rule if rule.column in covariates else replace(rule, column=spelling.get(name_key(rule.column), rule.column))
         for rule in parsed
     )
 
 
-def _describe_rule_columns(
-    trial: Source, rules: Sequence[Rule], covariates: Sequence[str]
-) -> tuple[Covariate, ...]:
+def _describe_rule_columns(trial: Source, rules: Sequence[Rule], covariates: Sequence[str]) -> tuple[Covariate, ...]:
     names = dict.fromkeys(rule.column for rule in rules if rule.column not in covariates)
     return tuple(describe_covariate(name, name, {"trial": trial.column(name)}, False) for name in names)
 
@@ -280,11 +266,7 @@ def _baseline_covariate(cohort: Records, covariates: Sequence[Covariate]) -> int
     """Found by value rather than by name, since a file of visits may repeat the baseline in a column."""
     rows = cohort.has_before
     for j, covariate in enumerate(covariates):
-        if (
-            rows.any()
-            and covariate.is_numeric
-            and np.array_equal(cohort.values[rows, j], cohort.before[rows])
-        ):
+        if rows.any() and covariate.is_numeric and np.array_equal(cohort.values[rows, j], cohort.before[rows]):
             return j
     return None
 
@@ -295,12 +277,7 @@ def _span(covariate: Covariate, trial: Floats, cohort: Floats) -> Span:
         return Span(0.0, len(covariate.levels) - 1.0, 1.0, float(np.bincount(cohort.astype(int)).argmax()))
     known = np.concatenate([trial[~np.isnan(trial)], cohort])
     step = resolution(known)
-    in_steps = (
-        math.floor(known.min() / step),
-        math.ceil(known.max() / step),
-        1,
-        round(np.median(cohort) / step),
-    )
+    in_steps = (math.floor(known.min() / step), math.ceil(known.max() / step), 1, round(np.median(cohort) / step))
     return Span(*(float(f"{count * step:.12g}") for count in in_steps))
 
 

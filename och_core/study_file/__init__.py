@@ -10,12 +10,4 @@ from och_core.study_file.archive import (
     write_atomically,
 )
 
-__all__ = [
-    "PATIENTS_WARNING",
-    "fingerprint",
-    "holds_patients",
-    "load",
-    "save",
-    "to_bytes",
-    "write_atomically",
-]
+__all__ = ["PATIENTS_WARNING", "fingerprint", "holds_patients", "load", "save", "to_bytes", "write_atomically"]

@@ -33,16 +33,7 @@ PATIENTS_WARNING = (
 _MANIFEST = "study.json"
 _MOST_MANIFEST_BYTES = 20 * 1024**2
 _LIMIT = f"{MAX_STUDY_FILE_BYTES // 1024**2} MB"
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    ValueError,
-    LookupError,
-    TypeError,
-    RuntimeError,
-    OSError,
-)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, LookupError, TypeError, RuntimeError, OSError)
 
 
 def holds_patients(model: Model) -> bool:
@@ -57,21 +48,14 @@ def fingerprint(model: Model) -> str:
 def to_bytes(model: Model) -> bytes:
     """The study file. The same model always gives the same bytes."""
     study, arrays = _encoded(model)
-    manifest = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": __version__,
-        "sha256": _digest(study, arrays),
-    }
+    manifest = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _digest(study, arrays)}
     members = {_MANIFEST: json.dumps(manifest | {"study": study}, indent=1, allow_nan=False).encode()}
     for number, array in enumerate(arrays):
         stream = io.BytesIO()
         np.save(stream, array, allow_pickle=False)
         members[f"arrays/{number}.npy"] = stream.getvalue()
     if sum(map(len, members.values())) > MAX_STUDY_FILE_BYTES:
-        raise InputError(
-            f"The study file would be over {_LIMIT}. Use the recommended method, or fewer covariates."
-        )
+        raise InputError(f"The study file would be over {_LIMIT}. Use the recommended method, or fewer covariates.")
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in members.items():
@@ -116,9 +100,7 @@ def load(source: str | PathLike[str] | bytes) -> Model:
     except _Refusal as refusal:
         raise InputError(str(refusal)) from None
     except _DAMAGE:
-        raise InputError(
-            f"{name} is damaged. Get another copy, or fit the study and save it again."
-        ) from None
+        raise InputError(f"{name} is damaged. Get another copy, or fit the study and save it again.") from None
 
 
 class _Refusal(Exception):
@@ -134,9 +116,7 @@ def _read(path: Path) -> bytes:
 
 
 def _open(content: bytes, name: str) -> Model:
-    oversized = _Refusal(
-        f"{name} is larger than a study file can be ({_LIMIT}). Check that it is the right file."
-    )
+    oversized = _Refusal(f"{name} is larger than a study file can be ({_LIMIT}). Check that it is the right file.")
     foreign = _Refusal(f"{name} is not a study file. Choose an .och file that was saved after a fit.")
     if len(content) > MAX_STUDY_FILE_BYTES:
         raise oversized

@@ -25,14 +25,9 @@ def encode(value: Any, kind: Any, arrays: list[np.ndarray]) -> Any:
         arrays.append(np.asarray(value, dtype=_ARRAY_TYPES[kind]))
         return len(arrays) - 1
     if is_dataclass(kind):
-        return {
-            name: encode(getattr(value, name), hint, arrays) for name, hint in get_type_hints(kind).items()
-        }
+        return {name: encode(getattr(value, name), hint, arrays) for name, hint in get_type_hints(kind).items()}
     if get_origin(kind) is tuple:
-        return [
-            encode(item, hint, arrays)
-            for item, hint in zip(value, _item_kinds(kind, len(value)), strict=True)
-        ]
+        return [encode(item, hint, arrays) for item, hint in zip(value, _item_kinds(kind, len(value)), strict=True)]
     if kind is float and math.isnan(value):
         return None
     return str(value) if get_origin(kind) is Literal else kind(value)
@@ -52,9 +47,7 @@ def decode(value: Any, kind: Any, array: Callable[[int], np.ndarray]) -> Any:
         if {field.name for field in fields(kind) if field.default is MISSING} <= value.keys() <= hints.keys():
             return kind(**{name: decode(item, hints[name], array) for name, item in value.items()})
     if get_origin(kind) is tuple and isinstance(value, list):
-        return tuple(
-            decode(item, hint, array) for item, hint in zip(value, _item_kinds(kind, len(value)), strict=True)
-        )
+        return tuple(decode(item, hint, array) for item, hint in zip(value, _item_kinds(kind, len(value)), strict=True))
     if kind is float and value is None:
         return math.nan
     if type(value) is kind or (get_origin(kind) is Literal and value in get_args(kind)):

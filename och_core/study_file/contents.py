@@ -32,20 +32,8 @@ class Contents:
         )
         if not isinstance(robust, RobustModel):
             raise TypeError(f"A {type(model).__name__} has no study file format.")
-        return cls(
-            model.method,
-            model.profile,
-            robust.basis,
-            robust.calibration,
-            robust.mixture,
-            robust.evidence,
-            rows,
-        )
+        return cls(model.method, model.profile, robust.basis, robust.calibration, robust.mixture, robust.evidence, rows)
 
     def model(self) -> Model:
         robust = RobustModel(self.profile, self.basis, self.calibration, self.mixture, self.evidence)
-        return (
-            robust
-            if self.rows is None
-            else PaperModel(self.method, self.profile, *self.rows, companion=robust)
-        )
+        return robust if self.rows is None else PaperModel(self.method, self.profile, *self.rows, companion=robust)

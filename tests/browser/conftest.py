@@ -62,9 +62,7 @@ class Visitor:
     def upload(self, label, name, content):
         uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
         with self.page.expect_response(lambda response: response.request.method == "PUT"):
-            uploader.locator("input").set_input_files(
-                {"name": name, "mimeType": "text/plain", "buffer": content}
-            )
+            uploader.locator("input").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
         expect(uploader.get_by_text(name)).to_have_count(0)  # It empties once the file is read.
         self.settle()
 

@@ -17,10 +17,7 @@ def test_our_markup_has_no_serious_finding(visit, server, theme):
     for view in VIEWS.values():
         visitor.view(view)
         assert (
-            serious_findings(
-                visitor.page, {"fromShadowDom": ["[data-testid=stBidiComponentIsolated]", ".och"]}
-            )
-            == []
+            serious_findings(visitor.page, {"fromShadowDom": ["[data-testid=stBidiComponentIsolated]", ".och"]}) == []
         )
     handout = visitor.page.context.new_page()
     handout.set_content(visitor.download("Download the handout").decode())

@@ -30,9 +30,7 @@ def test_curves_and_headline_follow_a_drag_that_has_not_ended(visitor, depressio
     box = slider.bounding_box()
     for share in np.linspace(0.15, 0.95, 6):
         page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2, steps=3)
-        expect(consult.locator(".headline")).to_contain_text(
-            headline_for(depression, age=float(slider.input_value()))
-        )
+        expect(consult.locator(".headline")).to_contain_text(headline_for(depression, age=float(slider.input_value())))
         assert axis() == before
     frames = page.evaluate("frames_seen")
     page.mouse.up()
@@ -72,7 +70,9 @@ def test_every_view_has_the_cores_counts(visitor, depression):
     consult = visitor.enter("Goal", 5)
     chances = depression.chance(depression.profile.typical_patient().assign(age=30), Goal("at most", 5))
     a, b = (round(100 * chance.value[0]) for chance in chances)
-    sentence = f"Of 100 people like you, about {a} reach this on Drug A and {b} on Drug B; {100 - a} and {100 - b} do not."
+    sentence = (
+        f"Of 100 people like you, about {a} reach this on Drug A and {b} on Drug B; {100 - a} and {100 - b} do not."
+    )
     expect(consult.locator(".lane").last).to_contain_text(f"Drug B: {b} in 100")
     visitor.view("100 people")
     assert [consult.locator(f".arrays .arm-{arm} .reaches").count() for arm in (0, 1)] == [a, b]
@@ -137,14 +137,8 @@ def test_the_handout_and_the_note(visit, server, depression):
 @pytest.mark.parametrize("count", [4, 40])
 def test_a_wordy_study_with_many_covariates_still_prints_on_one_page(visitor, clinic, count):
     rng, names = np.random.default_rng(0), [f"Laboratory value number {j}" for j in range(count - 2)]
-    tables = (
-        t.assign(**{name: rng.integers(1, 500, len(t)) for name in names}) for t in clinic.tables(0, 36, 300)
-    )
-    words = {
-        "title": "A long title " * 6,
-        "trial_source": "A long source " * 8,
-        "cohort_source": "A long source " * 8,
-    }
+    tables = (t.assign(**{name: rng.integers(1, 500, len(t)) for name in names}) for t in clinic.tables(0, 36, 300))
+    words = {"title": "A long title " * 6, "trial_source": "A long source " * 8, "cohort_source": "A long source " * 8}
     arms = ("Usual care with monthly visits", "Intensive combination treatment")
     model = fit(
         clinic.study(
@@ -156,9 +150,7 @@ def test_a_wordy_study_with_many_covariates_still_prints_on_one_page(visitor, cl
         )
     )
     consult = Consult.fresh(model.profile)
-    handout = render_handout(
-        model, Limits.of(model), Outlook.of(model, (120, *consult.values[1:]), consult.goal)
-    )
+    handout = render_handout(model, Limits.of(model), Outlook.of(model, (120, *consult.values[1:]), consult.goal))
     assert [len(printed(visitor, handout, paper)) for paper in ("A4", "Letter")] == [1, 1]
 
 

@@ -7,16 +7,10 @@ def test_it_opens_on_a_fitted_example_with_sliders_and_curves_in_view(visitor):
     page, consult = visitor.page, visitor.consult()
     expect(page.get_by_text("Depression (simulated)")).to_be_visible()
     expect(consult.get_by_role("slider").first).to_have_accessible_name("Age")
-    for part in (
-        *consult.get_by_role("slider").all(),
-        consult.locator(".mixtures"),
-        consult.locator(".reaching"),
-    ):
+    for part in (*consult.get_by_role("slider").all(), consult.locator(".mixtures"), consult.locator(".reaching")):
         expect(part).to_be_in_viewport(ratio=1)
     expect(consult.locator(".mixtures path.responding, .mixtures path.unchanged")).to_have_count(4)
-    expect(page.get_by_role("button", name="Use my own data")).to_have_css(
-        "background-color", "rgb(13, 110, 106)"
-    )
+    expect(page.get_by_role("button", name="Use my own data")).to_have_css("background-color", "rgb(13, 110, 106)")
     expect(page.get_by_role("button", name="Deploy")).to_have_count(0)
 
 

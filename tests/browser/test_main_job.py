@@ -26,9 +26,7 @@ def test_from_two_files_to_a_patient_and_back_after_a_restart(visit, server, tmp
         )
     )
     registry = cohort.rename(columns={"Group": "care", "V5.PD.avg": "depth", "BL.GE": "gums"})
-    registry = registry.replace({"care": {"C": "waited", "T": "cleaned"}}).to_csv(
-        index=False, sep=";", decimal=","
-    )
+    registry = registry.replace({"care": {"C": "waited", "T": "cleaned"}}).to_csv(index=False, sep=";", decimal=",")
 
     visitor = visit(server)
     page = visitor.page
@@ -53,9 +51,7 @@ def test_from_two_files_to_a_patient_and_back_after_a_restart(visit, server, tmp
     visitor.choose("Exclude patients whose", "N.qualifying.teeth")
     visitor.type("Value", "14")
     visitor.click("Add the rule")
-    expect(page.get_by_role("row", name="Rule 1")).to_contain_text(
-        f"−{(trial['N.qualifying.teeth'] > 14).sum()}"
-    )
+    expect(page.get_by_role("row", name="Rule 1")).to_contain_text(f"−{(trial['N.qualifying.teeth'] > 14).sum()}")
     visitor.click("Next: fit")
     visitor.click("Fit the study")
     expect(page.get_by_text(f"cleaning has the weight {model.weights[1]:.2f}")).to_be_visible()
@@ -69,18 +65,10 @@ def test_from_two_files_to_a_patient_and_back_after_a_restart(visit, server, tmp
     def shows_the_cores_figures(visitor):
         visitor.consult().get_by_role("slider", name="N.qualifying.teeth").fill("20")
         consult = visitor.enter("Goal", 2.5)
-        expect(consult.locator(".headline")).to_contain_text(
-            f"{-answer.effect.value[0]:.2f} mm lower on cleaning"
-        )
-        expect(consult.locator(".reaching")).to_contain_text(
-            f"{counts[0]} reach this on C and {counts[1]} on cleaning"
-        )
-        expect(consult.locator(".badge")).to_contain_text(
-            "Excluded from the trial (N.qualifying.teeth above 14)"
-        )
-        drawn = np.array(
-            re.findall(r"([\d.]+),(-?[\d.]+)", consult.locator(".total").last.get_attribute("d")), float
-        )
+        expect(consult.locator(".headline")).to_contain_text(f"{-answer.effect.value[0]:.2f} mm lower on cleaning")
+        expect(consult.locator(".reaching")).to_contain_text(f"{counts[0]} reach this on C and {counts[1]} on cleaning")
+        expect(consult.locator(".badge")).to_contain_text("Excluded from the trial (N.qualifying.teeth above 14)")
+        drawn = np.array(re.findall(r"([\d.]+),(-?[\d.]+)", consult.locator(".total").last.get_attribute("d")), float)
         area = np.cumsum(-drawn[:, 1]) / -drawn[:, 1].sum()
         border = float(consult.locator(".border").last.get_attribute("d")[1:].split(",")[0])
         assert abs(100 * np.interp(border, drawn[:, 0], area) - counts[1]) < 2
@@ -108,6 +96,4 @@ def test_from_two_files_to_a_patient_and_back_after_a_restart(visit, server, tmp
     with serving(dashboard(str(tmp_path / "study.och"))) as restarted:
         visitor = visit(restarted)
         shows_the_cores_figures(visitor)
-        expect(visitor.page.get_by_test_id("stTopNavLink")).to_have_text(
-            ["Patient", "Evidence", "Patient list"]
-        )
+        expect(visitor.page.get_by_test_id("stTopNavLink")).to_have_text(["Patient", "Evidence", "Patient list"])

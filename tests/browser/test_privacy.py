@@ -1,3 +1,5 @@
+import sys
+
 from playwright.sync_api import expect
 
 from benchmarks.browser import dashboard, serving
@@ -27,9 +29,7 @@ def test_two_browsers_at_once_share_nothing_and_nothing_is_logged(visit, server,
 def test_a_files_names_and_values_stay_text_on_every_page(visitor, clinic):
     requested = []
     visitor.page.on("request", lambda request: requested.append(request.url))
-    tables = (
-        t.replace({"Drug": ARM, "M": CATEGORY}).rename(columns={"age": COLUMN}) for t in clinic.tables()
-    )
+    tables = (t.replace({"Drug": ARM, "M": CATEGORY}).rename(columns={"age": COLUMN}) for t in clinic.tables())
     consult = visitor.fit_own(*tables)
     expect(consult.locator(".headline")).to_contain_text(ARM)
     expect(consult.get_by_role("slider", name=COLUMN)).to_be_visible()
@@ -42,6 +42,26 @@ def test_a_files_names_and_values_stay_text_on_every_page(visitor, clinic):
         expect(shown.locator("img, a[href*=planted]")).to_have_count(0)
     expect(visitor.page.locator(".ytick").filter(has_text=CATEGORY)).to_have_count(1)
     assert [url for url in requested if "planted" in url] == []
+
+
+# The dashboard, announcing each file that it opens for writing.
+TELLTALE = """
+import os, sys
+from dashboard.cli import main
+WRITING = os.O_WRONLY | os.O_RDWR
+sys.addaudithook(lambda event, args: event == "open" and args[2] & WRITING and print("Writes", args[0], flush=True))
+main()
+"""
+
+
+def test_a_large_upload_never_touches_the_disk(visit, clinic):
+    with serving([sys.executable, "-B", "-c", TELLTALE, "dashboard", "--no-browser"]) as server:
+        visitor = visit(server)
+        visitor.click("Use my own data")
+        before = server.log.read_text()
+        visitor.upload("The observational cohort", "big.csv", clinic.tables(0, 10, 150_000)[1].to_csv().encode())
+        expect(visitor.page.get_by_text("150,000 rows")).to_be_visible()
+        assert server.log.read_text() == before
 
 
 def test_a_failed_upload_loses_nothing(visitor, clinic):

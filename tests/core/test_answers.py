@@ -23,9 +23,7 @@ def test_densities_are_two_part_mixtures_that_integrate_to_one(models, patients,
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_answer_does_not_depend_on_who_else_is_asked_about(models, patients, method):
-    crowd = pd.concat([patients, pd.DataFrame({"age": [500, None], "sex": ["F", "M"]})]).assign(
-        name="ignored"
-    )
+    crowd = pd.concat([patients, pd.DataFrame({"age": [500, None], "sex": ["F", "M"]})]).assign(name="ignored")
     alone, among = (models[method].answer(table, Goal("at most", 28)) for table in (patients[:1], crowd))
     np.testing.assert_allclose(np.array(alone.effect), np.array(among.effect)[:, :1], atol=1e-7)
     np.testing.assert_allclose(np.array(alone.chances), np.array(among.chances)[..., :1], atol=1e-6)
@@ -34,9 +32,7 @@ def test_an_answer_does_not_depend_on_who_else_is_asked_about(models, patients, 
 
 @pytest.mark.parametrize("method", ["robust", "och2"])
 def test_a_second_run_on_shuffled_rows_gives_the_same_answer(clinic, models, patients, method):
-    tables = (
-        table.sample(frac=1, random_state=3) for table in clinic.tables(trial_size=100, cohort_size=300)
-    )
+    tables = (table.sample(frac=1, random_state=3) for table in clinic.tables(trial_size=100, cohort_size=300))
     again = fit(clinic.study(*tables), method)
     np.testing.assert_array_equal(again.effect_estimate(patients), models[method].effect_estimate(patients))
     assert again.fingerprint == models[method].fingerprint

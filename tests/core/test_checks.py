@@ -11,9 +11,7 @@ ACTG = Path(__file__).resolve().parents[3] / "shared" / "trials" / "actg175.csv"
 
 def test_a_study_that_meets_the_assumptions_passes(model):
     evidence = model.evidence
-    assert [check.verdict for check in (evidence.hull, evidence.overlap, evidence.rehearsal)] == [
-        "passed"
-    ] * 3
+    assert [check.verdict for check in (evidence.hull, evidence.overlap, evidence.rehearsal)] == ["passed"] * 3
 
 
 def test_the_hull_picture_shows_plain_averages(clinic, model):
@@ -26,18 +24,14 @@ def test_the_hull_picture_shows_plain_averages(clinic, model):
 
 def test_a_placebo_response_beyond_the_cohorts_fails_the_hull(clinic):
     trial, _ = clinic.tables()
-    hull = fit(
-        clinic.study(trial.assign(week_12=trial["week_12"] - 4 * (trial["arm"] == "Placebo")))
-    ).evidence.hull
+    hull = fit(clinic.study(trial.assign(week_12=trial["week_12"] - 4 * (trial["arm"] == "Placebo")))).evidence.hull
     assert hull.verdict == "failed"
     assert hull.arms[0].excess > 3 > hull.arms[1].excess
 
 
 def test_sicker_patients_getting_the_drug_fails_the_hull(clinic):
     _, cohort = clinic.tables(cohort_size=2_000)
-    hull = fit(
-        clinic.study(cohort=cohort[(cohort["week_0"] > 31) == (cohort["arm"] == "Drug")])
-    ).evidence.hull
+    hull = fit(clinic.study(cohort=cohort[(cohort["week_0"] > 31) == (cohort["arm"] == "Drug")])).evidence.hull
     assert (hull.verdict, hull.arms_started_apart) == ("failed", True)
 
 
@@ -51,17 +45,12 @@ def test_the_alarm_on_actg_175(confounding, alarms):
 def test_weights_cannot_be_told_apart_if_nothing_changes_in_the_cohort(clinic):
     trial, cohort = clinic.tables(trial_size=4_000)
     assert fit(clinic.study(trial, cohort)).evidence.weights.weights[1].low > 0.6
-    assert (
-        fit(clinic.study(trial, cohort.assign(week_12=cohort["week_0"]))).evidence.weights.verdict
-        == "caution"
-    )
+    assert fit(clinic.study(trial, cohort.assign(week_12=cohort["week_0"]))).evidence.weights.verdict == "caution"
 
 
 def test_overlap_fails_if_one_cohort_arm_lacks_the_trials_patients(clinic):
     _, cohort = clinic.tables()
-    overlap = fit(
-        clinic.study(cohort=cohort[(cohort["arm"] == "Placebo") | (cohort["age"] > 45)])
-    ).evidence.overlap
+    overlap = fit(clinic.study(cohort=cohort[(cohort["arm"] == "Placebo") | (cohort["age"] > 45)])).evidence.overlap
     assert overlap.verdict == "failed"
     assert overlap.covered[0] == 1 and overlap.covered[1] < 0.5
 

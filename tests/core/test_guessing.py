@@ -16,20 +16,8 @@ def table(*numeric, **labelled):
     ("data", "expected"),
     [
         (
-            table(
-                "Age",
-                "PHQ9_baseline",
-                "PHQ9_week4",
-                "PHQ9_week12",
-                "BMI baseline",
-                Allocation=["Drug", "Placebo"],
-            ),
-            {
-                "treatment": "Allocation",
-                "control": "Placebo",
-                "outcome": "PHQ9_week12",
-                "baseline": "PHQ9_baseline",
-            },
+            table("Age", "PHQ9_baseline", "PHQ9_week4", "PHQ9_week12", "BMI baseline", Allocation=["Drug", "Placebo"]),
+            {"treatment": "Allocation", "control": "Placebo", "outcome": "PHQ9_week12", "baseline": "PHQ9_baseline"},
         ),
         (
             table("BL.GE", "V5.PD.avg", "BL.PD.avg", Group=["T", "C"]),
@@ -54,17 +42,12 @@ def test_covariates_are_what_both_files_knew_before_treatment():
     shared = {"arm": [0, 1], "record_id": range(60), "seen": pd.date_range("2020-01-01", periods=60)}
     trial = table("age", "weight", "pain_week_4", "pain_week_8", **shared)
     cohort = table("Age (years)", "pain_week_4", "pain_week_8", **shared)
-    assert guess_covariates(trial, cohort, (guess_roles(trial), guess_roles(cohort))) == {
-        "age": "Age (years)"
-    }
+    assert guess_covariates(trial, cohort, (guess_roles(trial), guess_roles(cohort))) == {"age": "Age (years)"}
 
 
 def test_rules_are_suggested_where_the_trial_has_nobody(clinic):
     trial, _ = clinic.tables()
     study = clinic.study(trial[trial["sex"] == "F"])
-    assert suggest_rules(study.profile, study.cohort.values) == [
-        Rule("age", "above", 60),
-        Rule("sex", "is", "M"),
-    ]
+    assert suggest_rules(study.profile, study.cohort.values) == [Rule("age", "above", 60), Rule("sex", "is", "M")]
     study = clinic.study(rules=["age at least 55"])
     assert suggest_rules(study.profile, study.cohort.values) == []

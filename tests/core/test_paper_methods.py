@@ -14,19 +14,9 @@ GOLDEN = Path(__file__).parents[1] / "data" / "golden"
 
 @pytest.mark.parametrize("name", ["one_covariate", "three_covariates", "six_covariates"])
 def test_effects_match_the_authors_package(name):
-    trial, cohort, expected = (
-        pd.read_csv(GOLDEN / f"{name}_{part}.csv") for part in ("trial", "cohort", "effects")
-    )
+    trial, cohort, expected = (pd.read_csv(GOLDEN / f"{name}_{part}.csv") for part in ("trial", "cohort", "effects"))
     covariates = [column for column in trial if column.startswith("x")]
-    roles = {
-        "treatment": "arm",
-        "control": 0,
-        "treated": 1,
-        "outcome": "y",
-        "time": "step",
-        "before": 0,
-        "after": 1,
-    }
+    roles = {"treatment": "arm", "control": 0, "treated": 1, "outcome": "y", "time": "step", "before": 0, "after": 1}
     study = Study(trial, cohort, covariates=covariates, **roles)
     for method, model in fit_each(study, ["och2", "och1", "unc2", "unc1"]).items():
         np.testing.assert_allclose(model.effect(expected), expected[method], atol=1e-6, rtol=0)
@@ -39,9 +29,7 @@ def test_kernel_and_ridge_match_their_plain_definitions():
     np.testing.assert_allclose(spline_kernel(x, x), kernel)
     np.testing.assert_allclose(ridge.solve(y[:, None], ridge.best_penalty(y))[:, 0], direct_ridge(kernel, y))
     without_first = np.linalg.solve(kernel[1:, 1:] + 40 * 1e-3 * np.eye(39), y[1:])
-    assert ridge.left_out_residuals(y[:, None])(1e-3)[0, 0] == pytest.approx(
-        y[0] - kernel[0, 1:] @ without_first
-    )
+    assert ridge.left_out_residuals(y[:, None])(1e-3)[0, 0] == pytest.approx(y[0] - kernel[0, 1:] @ without_first)
 
 
 def test_och2_and_ochd_match_the_direct_computation():
@@ -69,9 +57,7 @@ def study_where(before, after, in_trial):
 
     def table(count, **means):
         x, arm = rng.uniform(-1, 1, count), np.arange(count) % 2
-        return pd.DataFrame(
-            {"x": x, "arm": arm} | {k: f(x, arm) + rng.normal(0, 0.1, count) for k, f in means.items()}
-        )
+        return pd.DataFrame({"x": x, "arm": arm} | {k: f(x, arm) + rng.normal(0, 0.1, count) for k, f in means.items()})
 
     tables = table(900, y=in_trial), table(500, y0=before, y=after)
     return Study(*tables, treatment="arm", control=0, treated=1, covariates=["x"], outcome="y", baseline="y0")
@@ -90,11 +76,7 @@ OWN_GROUND = {
     "cdd": (lambda x, t: t * 2 * x, lambda x, t: t * (2 * x + curved(x)), lambda x, t: t * curved(x)),
     "sdd": (lambda x, t: t * x, lambda x, t: t * (2 * x + curved(x)), lambda x, t: t * curved(x)),
     "unc2": (lambda x, t: x, lambda x, t: x + t * curved(x) / 2, lambda x, t: x + t * curved(x)),
-    "och1": (
-        lambda x, t: x,
-        lambda x, t: 2 + t * 2 * curved(x) - 2 * t + 4 * t,
-        lambda x, t: 2 + t * curved(x),
-    ),
+    "och1": (lambda x, t: x, lambda x, t: 2 + t * 2 * curved(x) - 2 * t + 4 * t, lambda x, t: 2 + t * curved(x)),
 }
 
 
@@ -114,9 +96,7 @@ def test_uncd_follows_a_weight_above_one_and_ochd_does_not():
     cohort = data.cohort.assign(y=3 * responds + rng.normal(0, 0.3, 1000))
     trial = data.trial.assign(y=3 + rng.normal(0, 0.3, 100))
     study = type(data)(trial, cohort, data.covariates, data.truth).study()
-    chances = [
-        fit(study, m).chance({"x1": 0}, Goal("at least", 1.5)).treated.value[0] for m in ("OCHd", "UNCd")
-    ]
+    chances = [fit(study, m).chance({"x1": 0}, Goal("at least", 1.5)).treated.value[0] for m in ("OCHd", "UNCd")]
     assert chances == [pytest.approx(0.6, abs=0.12), pytest.approx(1, abs=0.1)]
 
 

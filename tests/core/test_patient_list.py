@@ -16,9 +16,7 @@ def test_each_row_keeps_its_own_columns_and_gets_the_models_numbers(model, patie
     np.testing.assert_allclose(
         results[["effect", "effect_low", "effect_high"]].T, model.effect_estimate(patients), atol=1e-3
     )
-    np.testing.assert_allclose(
-        results["chance_control"], model.chance(patients, goal).control.value, atol=1e-3
-    )
+    np.testing.assert_allclose(results["chance_control"], model.chance(patients, goal).control.value, atol=1e-3)
     assert list(results["eligibility"].str.startswith("excluded")) == list(patients["age"] > 60)
 
 

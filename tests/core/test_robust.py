@@ -16,9 +16,7 @@ def test_it_recovers_a_known_effect_and_weights_beyond_the_trial(clinic, patient
     assert model.weights[1] == pytest.approx(0.8, abs=0.1)
 
 
-@pytest.mark.parametrize(
-    ("surfaces", "violated"), [("sum", False), ("sum", True), ("sparse", False), ("steps", False)]
-)
+@pytest.mark.parametrize(("surfaces", "violated"), [("sum", False), ("sum", True), ("sparse", False), ("steps", False)])
 def test_it_beats_och2_with_intervals_that_cover(surfaces, violated):
     errors, covered = [], []
     for seed in range(6):
@@ -40,9 +38,7 @@ def test_the_trial_overrules_a_cohort_that_points_the_wrong_way(clinic, patients
     trial, cohort = clinic.tables(trial_size=800)
     cohort["week_12"] += 8 * (cohort["arm"] == "Drug")
     models = fit_each(clinic.study(trial, cohort), ["robust", "och2"])
-    robust, och2 = (
-        np.abs(m.effect(patients[:3]) - clinic.effect(patients[:3])).mean() for m in models.values()
-    )
+    robust, och2 = (np.abs(m.effect(patients[:3]) - clinic.effect(patients[:3])).mean() for m in models.values())
     assert robust < 0.6 < 1.2 < och2
 
 
@@ -59,9 +55,7 @@ def ordinal(rng, table):
 
 
 def binary(rng, table):
-    return table.assign(
-        **{w: 1 * (rng.random(len(table)) < expit(table[w] - 28)) for w in ("week_0", "week_12")}
-    )
+    return table.assign(**{w: 1 * (rng.random(len(table)) < expit(table[w] - 28)) for w in ("week_0", "week_12")})
 
 
 @pytest.mark.parametrize(
@@ -76,9 +70,7 @@ def test_densities_tell_the_same_story_as_the_effect_and_match_fresh_patients(cl
     asked = pd.concat([fresh[:300], cohort[:50], cohort[:2].assign(age=[None, 120])])
     densities, scale = model.densities(asked), model.profile.scale
 
-    np.testing.assert_allclose(
-        np.diff(densities.means(), axis=0)[0], model.effect(asked), atol=0.01 * scale.sd
-    )
+    np.testing.assert_allclose(np.diff(densities.means(), axis=0)[0], model.effect(asked), atol=0.01 * scale.sd)
     assert densities.grid[0] >= 0 and np.min(densities.components) >= 0
     np.testing.assert_allclose(densities.treated @ densities.cell_widths, 1)
     outcomes = fresh.loc[fresh["arm"] == "Drug", "week_12"]
@@ -139,8 +131,7 @@ def test_missing_covariates_are_filled_in_and_reported(clinic, model, patients):
 
 def test_units_change_nothing_but_the_units(clinic, model, patients):
     tables = (
-        t.assign(age=t["age"] * 12, week_0=t["week_0"] * -10, week_12=t["week_12"] * -10)
-        for t in clinic.tables()
+        t.assign(age=t["age"] * 12, week_0=t["week_0"] * -10, week_12=t["week_12"] * -10) for t in clinic.tables()
     )
     effect = fit(clinic.study(*tables)).effect(patients.assign(age=patients["age"] * 12))
     np.testing.assert_allclose(effect / -10, model.effect(patients), atol=0.02)
@@ -153,15 +144,11 @@ def test_one_hypothesis_matches_the_textbook_posterior():
     marginal = design * variances @ design.T + np.eye(15)
     priors = np.pad(centres, ((0, 0), (0, 2)))
     likelihoods = np.array([multivariate_normal(design @ prior, marginal).pdf(y) for prior in priors])
-    means = [
-        prior + variances * (design.T @ np.linalg.solve(marginal, y - design @ prior)) for prior in priors
-    ]
+    means = [prior + variances * (design.T @ np.linalg.solve(marginal, y - design @ prior)) for prior in priors]
 
     fitted = _fit_hypothesis(design.T @ design, design.T @ y, variances, centres)
     np.testing.assert_allclose(fitted.mean, likelihoods @ means / likelihoods.sum())
-    assert fitted.log_evidence == pytest.approx(
-        np.log(likelihoods.mean() / multivariate_normal(0 * y).pdf(y))
-    )
+    assert fitted.log_evidence == pytest.approx(np.log(likelihoods.mean() / multivariate_normal(0 * y).pdf(y)))
 
 
 def test_tilting_a_normal_shifts_it():

@@ -18,9 +18,7 @@ def observed_effect(trial, arm, outcome):
 def test_the_papers_truth_is_what_a_huge_trial_shows(seed, violated):
     data = simulate(seed, 3, 0.75, violated=violated, trial_size=100_000)
     assert data.trial["x1"].min() >= 0.5
-    assert data.truth.effect(data.trial[data.covariates].to_numpy()).mean() == observed_effect(
-        data.trial, "arm", "y"
-    )
+    assert data.truth.effect(data.trial[data.covariates].to_numpy()).mean() == observed_effect(data.trial, "arm", "y")
 
 
 def test_the_depression_truth_is_what_a_huge_trial_shows():
@@ -30,9 +28,7 @@ def test_the_depression_truth_is_what_a_huge_trial_shows():
 
 def test_a_small_reproduction_ranks_the_methods_as_the_paper_does():
     rows = [
-        row
-        for i in range(12)
-        for row in score(False, (3, 6)[i % 2], (0.5, 0.75, 0.9)[i % 3], i, 0, densities=True)
+        row for i in range(12) for row in score(False, (3, 6)[i % 2], (0.5, 0.75, 0.9)[i % 3], i, 0, densities=True)
     ]
     medians = pd.DataFrame(rows).groupby("method")[["effect", "density"]].median()
     effect, density = medians["effect"], medians["density"]
@@ -54,9 +50,7 @@ def test_the_first_lessons_dials_lead_each_source_astray():
 
 def test_no_weights_fit_the_trial_better_than_the_solution():
     hull = HullByHand.of(Scenario().study())
-    assert hull.misfit(hull.solution) <= min(
-        hull.misfit(tuple(w)) for w in np.random.default_rng(0).random((500, 2))
-    )
+    assert hull.misfit(hull.solution) <= min(hull.misfit(tuple(w)) for w in np.random.default_rng(0).random((500, 2)))
 
 
 def test_the_recommended_method_recovers_from_what_the_trial_can_see_and_from_nothing_else():

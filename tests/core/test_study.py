@@ -6,9 +6,7 @@ from och_core import InputError, Rule, fit
 
 
 def by_visit(table):
-    long = table.assign(id=range(len(table))).melt(
-        ["id", "age", "sex", "arm"], var_name="visit", value_name="score"
-    )
+    long = table.assign(id=range(len(table))).melt(["id", "age", "sex", "arm"], var_name="visit", value_name="score")
     return long.sample(frac=1, random_state=0)
 
 
@@ -17,9 +15,7 @@ VISITS = {"outcome": "score", "baseline": None, "time": "visit", "before": "week
 
 def same_rows(first, second):
     return all(
-        np.array_equal(
-            getattr(getattr(first, side), part), getattr(getattr(second, side), part), equal_nan=True
-        )
+        np.array_equal(getattr(getattr(first, side), part), getattr(getattr(second, side), part), equal_nan=True)
         for side in ("trial", "cohort")
         for part in ("x", "arm", "before", "after")
     )
@@ -37,15 +33,19 @@ def test_row_order_plays_no_part(clinic):
 
 def test_the_cohort_may_spell_columns_and_labels_its_own_way(clinic):
     _, cohort = clinic.tables()
-    cohort = cohort.assign(
-        arm=(cohort["arm"] == "Drug") * 1.0, sex=cohort["sex"].map({"F": "woman", "M": " m"})
-    )
+    cohort = cohort.assign(arm=(cohort["arm"] == "Drug") * 1.0, sex=cohort["sex"].map({"F": "woman", "M": " m"}))
     study = clinic.study(
         cohort=cohort.rename(columns={"arm": "rx", "age": " AGE "}),
         cohort_columns={"arm": "rx"},
         cohort_arms=(0, 1),
         recode={"sex": {"woman": "F"}},
     )
+    assert same_rows(study, clinic.study())
+
+
+def test_accents_match_however_they_are_encoded(clinic):
+    trial, cohort = clinic.tables()
+    study = clinic.study(trial.replace("F", "Fe\u0301minin"), cohort.replace("F", "F\u00e9minin"))
     assert same_rows(study, clinic.study())
 
 
@@ -97,23 +97,13 @@ def test_outcome_type_can_be_overridden(clinic):
 
 
 def setting(column, rows, value):
-    return lambda table: table.assign(
-        **{column: table[column].astype(object).mask(table.index < rows, value)}
-    )
+    return lambda table: table.assign(**{column: table[column].astype(object).mask(table.index < rows, value)})
 
 
 REFUSALS = {
     "absent arm": ("cohort", lambda t: t[t["arm"] == "Drug"], ["cohort", "'arm'", "'Placebo'", "'Drug'"]),
-    "small arm": (
-        "trial",
-        lambda t: pd.concat([t[t["arm"] == "Drug"], t[t["arm"] != "Drug"][:3]]),
-        ["too small"],
-    ),
-    "other labels": (
-        "cohort",
-        lambda t: t.assign(sex=t["sex"].map({"F": "w", "M": "h"})),
-        ["'sex'", "'w'", "'F'"],
-    ),
+    "small arm": ("trial", lambda t: pd.concat([t[t["arm"] == "Drug"], t[t["arm"] != "Drug"][:3]]), ["too small"]),
+    "other labels": ("cohort", lambda t: t.assign(sex=t["sex"].map({"F": "w", "M": "h"})), ["'sex'", "'w'", "'F'"]),
     "text in numbers": ("trial", setting("age", 2, "forty"), ["trial", "'age'", "'forty'", "Replace"]),
     "infinity": ("cohort", setting("week_12", 1, np.inf), ["cohort", "'week_12'", "infinite"]),
     "constant outcome": ("trial", lambda t: t.assign(week_12=4), ["trial", "'week_12'", "constant"]),
@@ -135,6 +125,9 @@ def test_bad_input_is_refused_by_name(clinic, where, spoil, words):
     [
         ({"covariates": []}, "No covariates"),
         ({"covariates": ["age", "week_12"]}, "used twice"),
+        ({"cohort_columns": {"age": "week_12"}}, "cohort's column 'week_12' is used twice"),
+        ({"patient": "mrn"}, "no column 'mrn'"),
+        ({"arm_names": ("Same", "Same")}, "different names"),
         ({"treated": "placebo"}, "two different arms"),
         ({"rules": ["age over the hill"]}, "Cannot read the rule"),
         ({"rules": ["sex above 3"]}, "'is' or 'is not'"),
@@ -168,6 +161,7 @@ WARNINGS = {
     "same file": (lambda t, c: (t, t), {}, "same file given twice"),
     "repeats": (lambda t, c: (t.assign(id=t.index // 2), c), {}, "repeats values of 'id'"),
     "category": (lambda t, c: (t, setting("sex", 20, "X")(c)), {}, "Only the cohort has 'X'"),
+    "slip in an arm": (lambda t, c: (setting("arm", 2, "Drug.")(t), c), {}, "2 rows with the arm 'Drug.'"),
     "drop-out": (lambda t, c: (losing_drug_outcomes(t), c), {}, "missing much more in one arm"),
     "assumption 3": (lambda t, c: (t, c), {"covariates": ["age"], "rules": ["sex is M"]}, "assumption 3"),
 }
@@ -187,9 +181,7 @@ DEGENERATE = {
     "no change": lambda t: t.assign(week_12=t["week_0"]),
     "no noise": lambda t: t.assign(week_0=t["age"] * 0.5, week_12=t["age"] * 0.5 + (t["arm"] == "Drug")),
     "tiny": lambda t: t.groupby("arm").head(5),
-    "huge numbers": lambda t: t.assign(
-        week_0=t["week_0"] * 1e9, week_12=t["week_12"] * 1e9, age=t["age"] * 1e-6
-    ),
+    "huge numbers": lambda t: t.assign(week_0=t["week_0"] * 1e9, week_12=t["week_12"] * 1e9, age=t["age"] * 1e-6),
     "rare event": lambda t: t.assign(week_0=0, week_12=(t.index < 2) * 1),
 }
 

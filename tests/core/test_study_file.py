@@ -15,9 +15,7 @@ DATA = Path(__file__).parents[1] / "data"
 
 def numbers(model, patients):
     answer = model.answer(patients, Goal("at most", 28))
-    return np.concatenate(
-        [np.ravel(part) for part in (answer.effect, answer.chances, answer.densities.components)]
-    )
+    return np.concatenate([np.ravel(part) for part in (answer.effect, answer.chances, answer.densities.components)])
 
 
 def members(content):

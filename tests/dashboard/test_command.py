@@ -72,8 +72,7 @@ def test_an_error_is_one_message_and_a_failure(och, command, message):
 def test_version_and_help(och):
     assert och("--version").out == f"och {__version__}\n"
     assert all(
-        f"Examples:\n    och {command}" in och(f"{command} --help").out
-        for command in ("fit", "predict", "dashboard")
+        f"Examples:\n    och {command}" in och(f"{command} --help").out for command in ("fit", "predict", "dashboard")
     )
 
 

@@ -73,9 +73,7 @@ def test_labels_that_differ_are_matched_in_drop_downs(clinic):
 
 def test_an_outcome_in_words_asks_for_their_order(clinic):
     grades = ["low", "middle", "high"]
-    session = own(
-        *(t.drop(columns="week_0").assign(week_12=[grades[i % 3] for i in t.index]) for t in clinic.tables())
-    )
+    session = own(*(t.drop(columns="week_0").assign(week_12=[grades[i % 3] for i in t.index]) for t in clinic.tables()))
     app = page("data", session)
     assert "order is not known" in texts(app.error)
     labelled(app.multiselect, "lowest to highest").set_value(grades).run()

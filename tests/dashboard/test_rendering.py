@@ -24,8 +24,7 @@ def every_view(model):
     profile, limits = model.profile, Limits.of(model)
     fresh, unknown = Consult.fresh(profile), (np.nan,) * len(profile.covariates)
     far = tuple(
-        span.high * (10 if c.is_numeric else 1)
-        for c, span in zip(profile.covariates, profile.spans, strict=True)
+        span.high * (10 if c.is_numeric else 1) for c, span in zip(profile.covariates, profile.spans, strict=True)
     )
     yield render_controls(profile)
     for view in VIEWS:
@@ -56,15 +55,8 @@ def test_a_consult_survives_the_trip_to_the_page(model):
 
 
 def test_the_depression_example_finds_its_truth_in_excluded_patients_and_has_no_comb():
-    model, cohort = (
-        example_workspace("depression").current.model,
-        read_table(example_file("depression", "cohort")),
-    )
+    model, cohort = (example_workspace("depression").current.model, read_table(example_file("depression", "cohort")))
     excluded = cohort.query("age > 65 or drinks_per_week > 14")
-    assert (
-        np.abs(model.effect(excluded) - true_effect(excluded)).mean()
-        < 0.7
-        < np.std(true_effect(excluded)) / 2
-    )
+    assert np.abs(model.effect(excluded) - true_effect(excluded)).mean() < 0.7 < np.std(true_effect(excluded)) / 2
     unchanged = model.densities(model.profile.typical_patient()).control_components.unchanged[0]
     assert len(find_peaks(unchanged, prominence=0.05 * unchanged.max())[0]) == 1

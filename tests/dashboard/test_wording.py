@@ -57,10 +57,7 @@ def test_digits_follow_the_interval():
 
 def test_counts_give_both_framings_and_never_promise_all_or_none(model):
     usual = words_for(model, chances=[Interval(0.457, 0, 1), Interval(0.312, 0, 1)])
-    assert (
-        usual.reaching
-        == "Of 100 people like you, about 46 reach this on Placebo and 31 on Drug; 54 and 69 do not."
-    )
+    assert usual.reaching == "Of 100 people like you, about 46 reach this on Placebo and 31 on Drug; 54 and 69 do not."
     extreme = words_for(model, chances=[Interval(0.001, 0, 1), Interval(0.999, 0, 1)])
     assert "fewer than 1 reach this on Placebo and more than 99 on Drug" in extreme.reaching
 
@@ -71,8 +68,7 @@ def test_a_yes_no_effect_is_the_difference_of_the_two_counts(goal, sign):
     for age in range(20, 80, 6):
         words = PatientWords(model, Outlook.of(model, (age, 2.5, 0, 1, 0), goal))
         assert (
-            words.size
-            == f"{sign * (words.counts[0] - words.counts[1])} fewer in 100 have pancreatitis on indomethacin"
+            words.size == f"{sign * (words.counts[0] - words.counts[1])} fewer in 100 have pancreatitis on indomethacin"
         )
 
 

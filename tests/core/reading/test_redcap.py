@@ -3,9 +3,7 @@ import pytest
 from och_core.reading import read_file, read_table
 
 RAW = "record_id,redcap_event_name,age,score,race___1,race___2,pain___1,pain___2\n"
-LABELLED = (
-    "Record ID,Event Name,Age,Score,Race (choice=A),Race (choice=B),Pain (choice=Arm),Pain (choice=Leg)\n"
-)
+LABELLED = "Record ID,Event Name,Age,Score,Race (choice=A),Race (choice=B),Pain (choice=Arm),Pain (choice=Leg)\n"
 ROWS = """\
 1,baseline,50,10,{on},{off},{on},{off}
 1,week_12,,12,{absent},{absent},{off},{on}

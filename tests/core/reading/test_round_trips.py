@@ -87,9 +87,7 @@ def test_any_sheet(xlsx, table, data):
 
 
 @settings(SEEDED, max_examples=300)
-@given(
-    st.lists(st.sampled_from([*',;\t\n\n". -', "1", "999", "007", "a", "NA", "Total", "<", "é"]), max_size=30)
-)
+@given(st.lists(st.sampled_from([*',;\t\n\n". -', "1", "999", "007", "a", "NA", "Total", "<", "é"]), max_size=30))
 def test_any_text_gives_a_table_or_a_message(pieces):
     try:
         table = read_file("".join(pieces).encode(), name="x").table

@@ -10,9 +10,7 @@ from och_core.reading import ReadOptions, read_file, read_table
 HEADER = "id,arm,größe\n"
 BODY = "1,Drug,172.5\n2,None,180.25\n3,Drug,165\n4,None,158.5\n"
 CLEAN = HEADER + BODY
-EXPECTED = pd.DataFrame(
-    {"id": [1, 2, 3, 4], "arm": ["Drug", "None"] * 2, "größe": [172.5, 180.25, 165, 158.5]}
-)
+EXPECTED = pd.DataFrame({"id": [1, 2, 3, 4], "arm": ["Drug", "None"] * 2, "größe": [172.5, 180.25, 165, 158.5]})
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 
 
@@ -22,10 +20,7 @@ def prefixed(header, prefixes):
 
 FORMS = {
     "clean": CLEAN,
-    **{
-        name: CLEAN.encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
-    },
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "doubled carriage returns": CLEAN.replace("\n", "\r\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
@@ -178,13 +173,7 @@ def test_rows_that_would_shift_are_refused(text, words):
 
 @pytest.mark.parametrize(
     ("word", "encoding"),
-    [
-        ("Señor", "cp1252"),
-        ("Łódź", "cp1250"),
-        ("Женский", "cp1251"),
-        ("Männer", "mac_roman"),
-        ("女性", "cp932"),
-    ],
+    [("Señor", "cp1252"), ("Łódź", "cp1250"), ("Женский", "cp1251"), ("Männer", "mac_roman"), ("女性", "cp932")],
 )
 def test_a_doubtful_code_page_is_asked_about(word, encoding):
     content = f"id,word\n1,{word}\n".encode(encoding)

@@ -53,9 +53,7 @@ def test_labels(written, kind):
         "site": {1: "Clinic", 2: "Clinic"},
         "score": {8: "Refused"},
     }
-    reading = read_file(
-        written(kind, table, variable_value_labels=labels, column_labels={"pain": "Pain at rest"})
-    )
+    reading = read_file(written(kind, table, variable_value_labels=labels, column_labels={"pain": "Pain at rest"}))
     assert reading.table["grade"].dtype == pd.CategoricalDtype(["mild", "moderate", "critical"], ordered=True)
     assert reading.table["grade"].tolist() == ["critical", "mild", "moderate"]
     assert reading.table["pain"].tolist() == [0, 4, 10]
@@ -66,9 +64,7 @@ def test_labels(written, kind):
 
 def test_declared_missing_codes_of_spss(written):
     table = {"age": [50, -99, 997], "sex": ["F", "X", "M"]}
-    reading = read_file(
-        written("sav", table, missing_ranges={"age": [-99, {"lo": 990, "hi": 999}], "sex": ["X"]})
-    )
+    reading = read_file(written("sav", table, missing_ranges={"age": [-99, {"lo": 990, "hi": 999}], "sex": ["X"]}))
     assert reading.table.isna().to_dict("list") == {"age": [False, True, True], "sex": [False, True, False]}
     assert (len(reading.changes), reading.questions) == (2, ())
 
