@@ -115,9 +115,7 @@ class Choices:
             names |= {"before": before, "after": after}
             renamed = {other.before: before, other.after: after}
             recode[names["time"]] = dict.fromkeys([before, after], "another visit") | renamed
-        control, treated = (
-            self.arm_names.get(label, "").strip() or label for label in (own.control or "", own.treated or "")
-        )
+        control, treated = (self.arm_names.get(label, "").strip() for label in (own.control or "", own.treated or ""))
         return Study(
             trial,
             cohort,

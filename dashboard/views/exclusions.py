@@ -40,6 +40,8 @@ def show() -> None:
         st.markdown(
             f"The trial would have turned away **{study.turned_away.sum():,} of the cohort's {len(study.cohort):,}** "
             f"patients ({study.turned_away.mean():.0%}). Their results are extrapolated."
+            if study.turned_away.any()
+            else "No rule marks any of the cohort's patients yet."
         )
         button_to("fit", "Next: fit")
     with picture:
@@ -106,7 +108,7 @@ def _suggestions(workspace: Workspace, study: Study) -> None:
         st.caption("The trial has nobody here, though the cohort has. Click to add as a rule:")
         with st.container(horizontal=True):
             for number, rule in enumerate(rules):
-                label = f"＋ {plain(study.profile.describe_rule(rule))}"
+                label = f"Exclude {plain(study.profile.describe_rule(rule))}"
                 st.button(label, key=f"suggested-{number}", on_click=workspace.add_rule, args=(rule,))
 
 

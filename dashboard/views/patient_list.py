@@ -43,6 +43,7 @@ def show() -> None:
     st.header("Results", anchor=False)
     goal, terms = _goal(session.workspace, profile), Terms(profile)
     shown = results_table(model, patients[:_SHOWN], goal)
+    shown = shown.drop(columns=shown.columns[1 : patients.shape[1]])  # The first column usually says who it is.
     model.profile.read(patients)  # A bad value further down is reported now, not by a failed download.
     if warning := consult_warning(model):
         (st.error if warning[0] == "failed" else st.warning)(plain(warning[1]))

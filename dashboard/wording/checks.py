@@ -49,7 +49,9 @@ def hull_finding(model: Model) -> Finding:
     if check.verdict == "passed":
         verdict = f"Yes, as far as the trial can tell: it lies {span}."
         return Finding(question, "passed", verdict, "Nothing.")
-    sides = zip((*model.profile.arms, "the difference between them"), (*check.arms, check.effect), strict=True)
+    sides = zip(
+        (*model.profile.arms, "the difference between the treatments"), (*check.arms, check.effect), strict=True
+    )
     worst = max(sides, key=lambda side: side[1].excess)[0]
     verdict = f"{'No' if check.verdict == 'failed' else 'Perhaps not'}: for {worst}, the trial is not {span}."
     if check.arms_started_apart:
@@ -143,6 +145,16 @@ def comparison_in_words(model: Model) -> str:
         "trial alone can only extend straight lines: the more the three differ, the more rests on the assumptions."
     )
     return " ".join([*sentences, advice])
+
+
+def is_unreliable(model: Model, eligibility: Eligibility) -> bool:
+    """Whether this patient's result must not be said to favour either treatment."""
+    hull, rehearsal = model.evidence.hull, model.evidence.rehearsal
+    return (
+        eligibility.status == "unsupported"
+        or (hull.verdict == "failed" and model.method != "robust")
+        or (rehearsal is not None and rehearsal.verdict == "failed" and eligibility.status != "eligible")
+    )
 
 
 def consult_warning(model: Model) -> tuple[Tone, str] | None:

@@ -1,6 +1,6 @@
 """The methods and their weights, in words."""
 
-from dashboard.wording.quantities import in_100
+from dashboard.wording.quantities import capitalised, in_100
 from och_core import Model
 
 _METHODS = {
@@ -35,7 +35,7 @@ def weights_in_words(model: Model) -> list[str]:
             )
         else:
             meaning = f"With no outcome before treatment, the cohort's outcome on it counts for {in_100(weight)}%."
-        sentences.append(f"{arm} has the weight {weight:.2f}. {meaning}")
+        sentences.append(f"{capitalised(arm)} has the weight {weight:.2f}. {meaning}")
     if model.method == "robust":
         sentences.append("Where the trial shows something that no weights can give, the trial has the last word.")
     return sentences

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dashboard.consult.outlook import Outlook
-from dashboard.wording.checks import Tone, consult_warning
+from dashboard.wording.checks import Tone, consult_warning, is_unreliable
 from dashboard.wording.methods import METHOD_NAMES
 from dashboard.wording.quantities import Terms, capitalised, in_100, people, rounded
 from och_core import Model
@@ -98,7 +98,7 @@ class PatientWords:
     @property
     def judgement(self) -> str:
         better, on_average = (self.model.profile.outcome.higher_is_better, " on average" * (not self.terms.is_binary))
-        if self.outlook.eligibility.status == "unsupported":
+        if is_unreliable(self.model, self.outlook.eligibility):
             return "Not to be relied on"
         if self.is_unclear:
             return f"The data cannot tell which is {'higher' if better is None else 'better'}{on_average}"

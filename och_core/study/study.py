@@ -13,7 +13,7 @@ from och_core.errors import InputError, quoted
 from och_core.limits import MAX_COVARIATES, MAX_ENCODED_COLUMNS
 from och_core.study import advice
 from och_core.study.covariates import Covariate, describe_covariate
-from och_core.study.labels import distinct_names, label_text, name_key
+from och_core.study.labels import as_number, distinct_names, label_text, name_key
 from och_core.study.missing import Imputer
 from och_core.study.numbers import resolution
 from och_core.study.outcome import OutcomeLabels, OutcomeType, describe_scale, outcome_reader
@@ -128,7 +128,8 @@ class Study:
             Source("cohort", cohort, cohort_arms or (control, treated), cohort_columns or {}, recode or {}),
         )
         roles.check_against(*sources)
-        arms = arm_names or (label_text(control), label_text(treated))
+        given = arm_names or ("", "")
+        arms = (_arm_name(control, given[0]), _arm_name(treated, given[1]))
         if arms[0] == arms[1]:
             raise InputError(f"Both treatments are named '{arms[0]}'. Give them different names.")
         labels = labels or {}
@@ -177,7 +178,7 @@ class Study:
         ]
         self.profile = Profile(
             title=title,
-            arms=(arms[0], arms[1]),
+            arms=arms,
             outcome=OutcomeLabels(outcome_name or str(outcome), unit, time_point, higher_is_better),
             scale=scale,
             covariates=described,
@@ -214,6 +215,11 @@ class Study:
     def turned_away(self) -> Mask:
         """Which patients of `cohort` the rules would have kept out of the trial."""
         return self.profile.turns_away(self.cohort.values)
+
+
+def _arm_name(label: Any, name: str) -> str:
+    """A bare code would read as one more number in a sentence."""
+    return name or (label_text(label) if math.isnan(as_number(label)) else f"arm {label_text(label)}")
 
 
 def _describe_covariates(

@@ -54,7 +54,7 @@ def test_from_two_files_to_a_patient_and_back_after_a_restart(visit, server, tmp
     expect(page.get_by_role("row", name="Rule 1")).to_contain_text(f"−{(trial['N.qualifying.teeth'] > 14).sum()}")
     visitor.click("Next: fit")
     visitor.click("Fit the study")
-    expect(page.get_by_text(f"cleaning has the weight {model.weights[1]:.2f}")).to_be_visible()
+    expect(page.get_by_text(f"Cleaning has the weight {model.weights[1]:.2f}")).to_be_visible()
     (tmp_path / "study.och").write_bytes(visitor.download("Save the study"))
     visitor.click("Next: see a patient")
 
