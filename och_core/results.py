@@ -79,18 +79,17 @@ class Goal:
 
     @classmethod
     def suggested(cls, scale: Scale, higher_is_better: bool | None) -> "Goal":
-        """Somewhat better than average, to start a conversation from."""
+        """About the best quarter of outcomes, to start a conversation from."""
         if scale.is_discrete:
             inner = np.array(scale.levels[1:] if higher_is_better else scale.levels[:-1])
             value = inner[np.argmin(np.abs(inner - scale.mean))]
         else:
-            good = np.clip(
-                scale.mean + scale.sd * (0.5 if higher_is_better else -0.5),
-                (scale.low + scale.mean) / 2,
-                (scale.mean + scale.high) / 2,
+            width = float(np.ptp(scale.quartiles)) or scale.sd
+            decimals = -math.floor(math.log10(width / 3))
+            value = round(
+                scale.quartiles[bool(higher_is_better)], min(decimals, 0) if scale.whole_numbers else decimals
             )
-            value = round(good, 0 if scale.whole_numbers and scale.sd < 20 else -math.floor(math.log10(scale.sd / 2)))
-        return cls("at least" if higher_is_better else "at most", float(value))
+        return cls("at least" if higher_is_better else "at most", float(value) + 0.0)
 
     def border(self, scale: Scale) -> float:
         """Where the goal ends on a continuous axis. For whole numbers, "5 or less" reaches to 5.5."""

@@ -147,12 +147,17 @@ def comparison_in_words(model: Model) -> str:
     return " ".join([*sentences, advice])
 
 
+def _is_refuted(model: Model) -> bool:
+    """The cohort contradicts the trial, and the method takes the cohort's word."""
+    return model.evidence.hull.verdict == "failed" and model.method not in ("robust", "rct")
+
+
 def is_unreliable(model: Model, eligibility: Eligibility) -> bool:
     """Whether this patient's result must not be said to favour either treatment."""
-    hull, rehearsal = model.evidence.hull, model.evidence.rehearsal
+    rehearsal = model.evidence.rehearsal
     return (
         eligibility.status == "unsupported"
-        or (hull.verdict == "failed" and model.method != "robust")
+        or _is_refuted(model)
         or (rehearsal is not None and rehearsal.verdict == "failed" and eligibility.status != "eligible")
     )
 
@@ -161,7 +166,7 @@ def consult_warning(model: Model) -> tuple[Tone, str] | None:
     """Everything that someone reading a patient's result must know, in one line."""
     evidence, is_robust = model.evidence, model.method == "robust"
     concerns: list[tuple[Tone, str]] = []
-    if evidence.hull.verdict == "failed" and not is_robust:
+    if _is_refuted(model):
         concerns.append(("failed", f"the trial falls outside the hull, so do not rely on {model.method}"))
     elif evidence.hull.verdict != "passed":
         concerns.append(("caution", "trial and cohort disagree" + ", so this leans on the trial" * is_robust))

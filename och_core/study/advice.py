@@ -14,6 +14,7 @@ from och_core.limits import MAX_CATEGORIES
 from och_core.study.covariates import Covariate
 from och_core.study.labels import label_key
 from och_core.study.numbers import holds_dates
+from och_core.study.outcome import Scale
 from och_core.study.profile import Flow
 from och_core.study.records import Records
 from och_core.study.roles import Roles, Source
@@ -131,6 +132,17 @@ def _different_units(name: str, trial: Floats, cohort: Floats) -> Iterator[str]:
         yield (
             f"'{name}' is typically {mid_t:.4g} in the trial but {mid_c:.4g} in the cohort. If the two files "
             "use different units, convert one of them."
+        )
+
+
+def about_scale(name: str, scale: Scale) -> Iterator[str]:
+    """Extreme values, which leave too few cells of the densities' grid for everyone else."""
+    low, high = scale.quartiles
+    if not scale.is_discrete and 0 < 75 * (high - low) < scale.high - scale.low:
+        yield (
+            f"Half of the values of '{name}' lie between {low:.4g} and {high:.4g}, but its scale runs from "
+            f"{scale.low:.4g} to {scale.high:.4g}. That makes the curves and chances coarse. Check the extreme "
+            "values; if they are real, analyse the outcome's logarithm."
         )
 
 

@@ -45,6 +45,7 @@ class Scale:
     high: float
     mean: float
     sd: float
+    quartiles: tuple[float, float]
     step: float
     whole_numbers: bool
     piled: tuple[bool, bool]
@@ -147,6 +148,7 @@ def describe_scale(
         high=float(high),
         mean=float(values.mean()),
         sd=float(values.std()),
+        quartiles=(float(np.quantile(values, 0.25)), float(np.quantile(values, 0.75))),
         step=resolution(seen),
         whole_numbers=whole,
         piled=(bool(heaped[0] and seen[0] == low), bool(heaped[-1] and seen[-1] == high)),

@@ -169,6 +169,7 @@ class Study:
             *(text for source in sources for text in advice.about_columns(source, roles)),
             *(text for s, g in zip(sources, gathered, strict=True) for text in _about_repeats(s, g)),
             *advice.about_values(in_trial, in_cohort, described, outcome),
+            *advice.about_scale(outcome, scale),
             *(text for where, flow in flows.items() for text in advice.about_flow(where, flow, arms)),
             *(_about_rule_column(covariate.name) for covariate in rule_only),
         ]

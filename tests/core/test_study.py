@@ -162,6 +162,7 @@ WARNINGS = {
     "repeats": (lambda t, c: (t.assign(id=t.index // 2), c), {}, "repeats values of 'id'"),
     "category": (lambda t, c: (t, setting("sex", 20, "X")(c)), {}, "Only the cohort has 'X'"),
     "slip in an arm": (lambda t, c: (setting("arm", 2, "Drug.")(t), c), {}, "2 rows with the arm 'Drug.'"),
+    "outlier": (lambda t, c: (t, setting("week_12", 1, 3_000)(c)), {}, "Check the extreme values"),
     "drop-out": (lambda t, c: (losing_drug_outcomes(t), c), {}, "missing much more in one arm"),
     "assumption 3": (lambda t, c: (t, c), {"covariates": ["age"], "rules": ["sex is M"]}, "assumption 3"),
 }

@@ -75,7 +75,8 @@ def test_a_yes_no_effect_is_the_difference_of_the_two_counts(goal, sign):
 def test_a_failed_hull_is_an_alarm_with_och2_and_a_caution_with_the_recommended_method(clinic):
     trial, _ = clinic.tables()
     study = clinic.study(trial.assign(week_12=trial["week_12"] - 5 * (trial["arm"] == "Placebo")))
-    assert words_for(och2 := fit(study, "och2")).judgement == "Not to be relied on"
+    och2 = fit(study, "och2")
+    assert words_for(och2).judgement == "Not to be relied on"
     tone, text = consult_warning(och2)
     assert tone == "failed" and "do not rely on och2" in text
     tone, text = consult_warning(fit(study))
