@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from dashboard.consult.outlook import Limits, Outlook, Sweep, peaks
 from dashboard.wording.quantities import Terms, in_100, rounded
+from och_core import Goal
 from och_core.arrays import Floats
 from och_core.study.profile import Profile
 
@@ -116,11 +117,12 @@ def _curves(lane: Floats, profile: Profile, across: Ruler, limits: Limits) -> Cu
     responding, unchanged, ghost = lane
     total, seen = responding + unchanged, (across.low <= scale.grid) & (scale.grid <= across.high)
     x = np.pad(across(scale.grid[seen]), 1, mode="edge")
-    cut = [
-        (float(across.clamped(bound)), f"{in_100(total @ (scale.cell_widths * (heap > 0)))} in 100 at {bound:g}")
-        for bound, heap in zip((scale.low, scale.high), scale.heaps, strict=True)
-        if total[heap > 0].max() > limits.height
-    ]
+    cut = []
+    for bound, inwards, heap in zip((scale.low, scale.high), (1, -1), scale.heaps, strict=True):
+        if total[heap > 0].max() > limits.height:
+            share = total @ (scale.cell_widths * Goal("at most" if inwards > 0 else "at least", bound).covers(scale))
+            beside = float(across.clamped(bound + inwards * scale.heap_width)) + 8 * inwards
+            cut.append((beside, f"{in_100(share)} in 100 at {bound:g}"))
     total, responding, unchanged, ghost = (path(x, up.clamped(np.pad(c[seen], 1))) for c in (total, *lane))
     return Curves(total, responding, unchanged, ghost, cut)
 

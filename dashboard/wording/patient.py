@@ -154,7 +154,8 @@ class PatientWords:
     def _ranges(self) -> list[str]:
         scale, decimals = self.model.profile.scale, self.terms.decimals(self._effect)
         show = scale.show if scale.is_discrete else lambda value: rounded(value, 0 if scale.whole_numbers else decimals)
-        return [self.terms.with_unit(f"{show(low)} to {show(high)}") for low, high in self.outlook.middle_ranges]
+        ranges = [f"{show(low)} to {show(high)}" for low, high in self.outlook.middle_ranges]
+        return ranges if self.terms.is_worded else [self.terms.with_unit(text) for text in ranges]
 
     @property
     def spread(self) -> str:
@@ -176,10 +177,10 @@ class PatientWords:
             ("… which could be (95% interval)", self._count_limits),
             ("Do not reach it, in 100", [people(100 - count) for count in self.counts]),
         ]
-        if self.terms.is_binary:
-            return rows
-        means = [self.terms.with_unit(rounded(m, self.terms.decimals(self._effect))) for m in self.outlook.means]
-        return [*rows, (f"Average {self.terms.outcome}", means), ("Range for the middle 80 in 100", self._ranges)]
+        if not self.terms.is_worded and not self.terms.is_binary:
+            means = [rounded(mean, self.terms.decimals(self._effect)) for mean in self.outlook.means]
+            rows.append((f"Average {self.terms.outcome}", [self.terms.with_unit(mean) for mean in means]))
+        return rows if self.terms.is_binary else [*rows, ("Range for the middle 80 in 100", self._ranges)]
 
     @property
     def difference(self) -> str:

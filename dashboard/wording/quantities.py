@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from och_core import Goal
 from och_core.checks.evidence import Interval
+from och_core.study.labels import as_number
 from och_core.study.profile import Profile
 
 
@@ -44,13 +45,18 @@ class Terms:
         return self.profile.scale.type == "binary"
 
     @property
+    def is_worded(self) -> bool:
+        """Whether the outcome's levels are words, so that differences count steps between them."""
+        return any(math.isnan(as_number(name)) for name in self.profile.scale.level_names)
+
+    @property
     def factor(self) -> float:
         """From a difference in the outcome's units to one in `unit`."""
         return 100 / (self.profile.scale.high - self.profile.scale.low) if self.is_binary else 1.0
 
     @property
     def unit(self) -> str:
-        return "in 100" if self.is_binary else self.profile.outcome.unit
+        return "in 100" if self.is_binary else "steps" if self.is_worded else self.profile.outcome.unit
 
     @property
     def when(self) -> str:
@@ -88,6 +94,8 @@ class Terms:
             return self.level(goal.value)
         at_end = goal.value <= scale.low if at_most else goal.value >= scale.high
         beyond = "" if at_end and scale.is_discrete else " or less" if at_most else " or more"
+        if self.is_worded:
+            return f"{self.profile.outcome.name} rated {scale.show(goal.value)}{beyond}"
         return f"{self.profile.outcome.name} of {self.with_unit(scale.show(goal.value))}{beyond}"
 
     def with_unit(self, number: str) -> str:

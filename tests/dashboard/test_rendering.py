@@ -46,7 +46,8 @@ def test_every_view_of_every_example_draws_for_typical_unknown_and_absurd_patien
 def test_an_outcome_in_words_draws_with_any_kind_of_method(clinic, method):
     model = fit(clinic.study(*map(graded, clinic.tables(0, 100, 200))), method)
     assert broken_numbers(model) == []
-    assert ">Moderate</text>" in "".join(every_view(model))
+    shown = "".join(every_view(model))
+    assert ">Moderate</text>" in shown and "rated Mild or less" in shown and "steps lower" in shown
 
 
 def test_a_consult_survives_the_trip_to_the_page(model):
