@@ -31,7 +31,7 @@ def beside_direct() -> list[float]:
         model = fit(study, "och2")
         _ = model.effect(data.cohort[:25]), model.densities(data.cohort[:25])
 
-    return [median_seconds(ours, 7), median_seconds(lambda: direct_och2(study, data.x[:25]), 3)]
+    return [median_seconds(ours, 21), median_seconds(lambda: direct_och2(study, data.x[:25]), 3)]
 
 
 def beside_forest() -> tuple[list[float], list[float]]:

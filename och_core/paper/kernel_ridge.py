@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import eigh
@@ -10,6 +10,7 @@ from scipy.linalg import eigh
 from och_core.arrays import Floats, chunks
 
 PENALTIES = 10.0 ** -np.arange(1, 9)
+_MOST_REMEMBERED = 200
 
 
 def spline_kernel(left: Floats, right: Floats, lower_half: bool = False) -> Floats:
@@ -30,7 +31,15 @@ def _spline(u: Floats, v: Floats) -> Floats:
     # There are no knots below zero, so there the kernel goes on as a straight line.
     least = np.minimum(np.maximum(u, 0), np.maximum(v, 0))
     product = u * v
-    return 1 + product + least * (product / 2 - least * least / 6)
+    # 1 + product + least * (product / 2 - least² / 6), in place: this is the innermost loop.
+    kernel = least * least
+    kernel *= -1 / 3
+    kernel += product
+    kernel *= least
+    kernel *= 0.5
+    kernel += product
+    kernel += 1
+    return kernel
 
 
 @dataclass(frozen=True)
@@ -75,4 +84,11 @@ class Ridge:
         return float(min(PENALTIES, key=lambda penalty: np.mean(residuals(penalty) ** 2)))
 
     def predict(self, x: Floats, coefficients: Floats) -> Floats:
-        return spline_kernel(x, self.x) @ coefficients
+        kernel = self._remembered(x.tobytes()) if len(x) <= _MOST_REMEMBERED else spline_kernel(x, self.x)
+        return kernel @ coefficients
+
+    @cached_property
+    def _remembered(self) -> Callable[[bytes], Floats]:
+        """Means, densities and their bootstraps all ask for the kernel at the same few rows."""
+        known = self.x
+        return lru_cache(2)(lambda rows: spline_kernel(np.frombuffer(rows).reshape(-1, known.shape[1]), known))

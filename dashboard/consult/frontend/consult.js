@@ -8,8 +8,8 @@ class Consult {
     this.root = root;
     this.fresh = data.fresh;
     this.state = data.state;
-    this.latest = data.serial;
-    this.awaited = null;
+    this.latest = this.asked = data.serial;
+    this.awaited = [];
     this.shown = {};
     root.innerHTML = data.controls;
     root.addEventListener("input", (event) => this.enter(event.target));
@@ -74,18 +74,21 @@ class Consult {
     this.root.ariaBusy = true;
     this.find("[data-status]").textContent = "";
     this.showControls();
-    if (this.awaited === null) this.ask();
+    this.ask();
   }
 
-  // One question at a time: a drag then runs as fast as the answers come, and never builds a queue.
+  // With two questions under way, Python works while the browser draws, and a drag never builds a queue.
   ask() {
-    this.awaited = this.latest;
-    this.report("request", { serial: this.latest, width: this.width, state: structuredClone(this.state) });
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => {
-      this.root.classList.add("behind");
-      this.awaited = null;
-    }, PATIENCE_MS);
+    if (this.asked === this.latest || this.awaited.length === 2) return;
+    this.asked = this.latest;
+    this.awaited.push(this.asked);
+    this.report("request", { serial: this.asked, width: this.width, state: structuredClone(this.state) });
+    this.timer ??= setTimeout(() => this.fallBehind(), PATIENCE_MS);
+  }
+
+  fallBehind() {
+    this.root.classList.add("behind");
+    this.awaited = [];
   }
 
   receive(data) {
@@ -98,9 +101,9 @@ class Consult {
     const summary = this.find("[data-part=summary]");
     summary.style.minHeight = `${summary.getBoundingClientRect().height}px`;
     for (const tools of this.root.querySelectorAll("[data-view]")) tools.hidden = tools.dataset.view !== data.state.view;
-    if (this.awaited !== null && data.serial < this.awaited) return;
+    this.awaited = this.awaited.filter((serial) => serial > data.serial);
     clearTimeout(this.timer);
-    this.awaited = null;
+    this.timer = data.serial < this.latest ? setTimeout(() => this.fallBehind(), PATIENCE_MS) : null;
     if (data.serial < this.latest) return this.ask();
     this.root.classList.remove("behind");
     this.root.removeAttribute("aria-busy");
