@@ -15,6 +15,7 @@ from och_core.model import Progress
 from och_core.robust.basis import Basis
 from och_core.robust.calibration import Calibration, TrialRows, calibrate
 from och_core.robust.cohort import Surfaces, fit_surfaces
+from och_core.robust.lack_of_fit import allow_for_lack_of_fit
 from och_core.robust.mixture import learn_mixture
 from och_core.robust.model import RobustModel
 from och_core.robust.regression import Prior, Sums, regress
@@ -59,7 +60,8 @@ def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progre
             *compare(profile, basis, cohort, rows, surfaces, calibration),
         )
 
-    return RobustModel(profile, basis, calibration, mixture, run_checks)
+    widened = allow_for_lack_of_fit(calibration, basis, cohort, surfaces, use_before)
+    return RobustModel(profile, basis, widened, mixture, run_checks)
 
 
 def _in_sds(sample: Sample, scale: Scale) -> Sample:

@@ -29,6 +29,19 @@ def test_it_beats_och2_with_intervals_that_cover(surfaces, violated):
     assert np.mean(covered) > 0.85
 
 
+def test_a_huge_cohort_does_not_make_it_sure_of_what_its_basis_cannot_follow(clinic):
+    def tiled(table):
+        return 4 * np.random.default_rng(2).integers(0, 2, (30, 10))[table["age"] // 4, table["dose"] // 3]
+
+    rng = np.random.default_rng(1)
+    tables = [table.assign(dose=rng.integers(0, 30, len(table))) for table in clinic.tables(0, 2_000, 20_000)]
+    trial, cohort = (
+        t.assign(week_12=t["week_0"] + (t["arm"] == "Drug") * tiled(t) + rng.normal(size=len(t))) for t in tables
+    )
+    low, high = fit(clinic.study(trial, cohort, covariates=["age", "dose"])).effect_interval(cohort[:500])
+    assert np.mean((low <= tiled(cohort[:500])) & (tiled(cohort[:500]) <= high)) > 0.8
+
+
 def test_its_densities_are_close_to_the_truth():
     datasets = [simulate(seed, covariates=3) for seed in range(4)]
     assert np.median([data.density_error(fit(data.study()), patients=100) for data in datasets]) < 0.07
