@@ -64,7 +64,7 @@ class _Moments(NamedTuple):
 
 
 def calibrate(
-    hulls: Sequence[Hull], basis: Basis, trial: TrialRows, relative_noise: Callable[[Floats], Floats]
+    hulls: Sequence[Hull], basis: Basis, trial: TrialRows, relative_noise: Callable[[Floats], Floats], window: float
 ) -> Calibration:
     """Alternate between the posterior and what it depends on: the trial's noise, and the weights.
 
@@ -78,7 +78,7 @@ def calibrate(
     weights = [_Moments(0.0, np.full(2, 0.5), np.eye(2) / 12)] * len(hulls)
     for remaining in reversed(range(_PASSES)):
         data = _condense(designs, outcomes, [noise[rows] for rows in in_arm])
-        fits = [_fit_hull(h, w, basis, *data, float(noise.mean())) for h, w in zip(hulls, weights, strict=True)]
+        fits = [_fit_hull(h, w, basis, *data, float(noise.mean()), window) for h, w in zip(hulls, weights, strict=True)]
         weights = [fit[1] for fit in fits]
         surface, weight = _mix([fit[0] for fit in fits]), _mix(weights)
         if remaining:
@@ -142,7 +142,7 @@ def _departures(hull: Hull, basis: Basis) -> tuple[Floats, Ints]:
 
 
 def _fit_hull(
-    hull: Hull, weights: _Moments, basis: Basis, design: Floats, y: Floats, noise: float
+    hull: Hull, weights: _Moments, basis: Basis, design: Floats, y: Floats, noise: float, window: float
 ) -> tuple[_Moments, _Moments]:
     """The posterior of the state and of the weights under one hull."""
     start = np.concatenate([hull.anchor.mean, hull.anchor.mean, [0.5, 0.5]])
@@ -171,7 +171,7 @@ def _fit_hull(
         log_prior = np.log(chance) + sum(np.log(other[0]) for other in others)
         fits.append(fit._replace(log_evidence=fit.log_evidence + log_prior + base))
     best = max(fit.log_evidence for fit in fits)
-    evidence, mean, covariance = _mix([fit for fit in fits if fit.log_evidence >= best - np.log(OCCAM_WINDOW)])
+    evidence, mean, covariance = _mix([fit for fit in fits if fit.log_evidence >= best - np.log(window)])
 
     passed_on = imprint - reach @ solved[:, 1:]
     state = _Moments(

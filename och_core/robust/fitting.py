@@ -13,7 +13,7 @@ from och_core.checks.overlap import check_overlap
 from och_core.checks.rehearsal import rehearse
 from och_core.model import Progress
 from och_core.robust.basis import Basis
-from och_core.robust.calibration import Calibration, TrialRows, calibrate
+from och_core.robust.calibration import OCCAM_WINDOW, Calibration, TrialRows, calibrate
 from och_core.robust.cohort import Surfaces, fit_surfaces
 from och_core.robust.lack_of_fit import allow_for_lack_of_fit
 from och_core.robust.mixture import learn_mixture
@@ -40,10 +40,13 @@ def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progre
     progress(0.55, "Learning how outcomes vary between people")
     shapes = learn_mixture(basis, cohort, surfaces, scale, use_before)
 
+    # A hull with no "before" is only a guess, so no way in which it may be wrong is left out.
+    window = OCCAM_WINDOW if profile.has_baseline else np.inf
+
     def calibrate_on(rows: TrialRows) -> Calibration:
         ends = surfaces.after.mean.reshape(2, -1)
         implied = partial(shapes.implied_variance, rows.features, rows.arm, ends=ends)
-        return calibrate(surfaces.hulls, basis, rows, implied)
+        return calibrate(surfaces.hulls, basis, rows, implied, window)
 
     progress(0.7, "Calibrating on the trial")
     rows = _trial_rows(basis, trial, surfaces, profile)
