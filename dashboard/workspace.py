@@ -12,6 +12,7 @@ from dashboard.uploads import Slot
 from och_core import InputError, Model, Rule, Study, fit
 from och_core.fitting import RECOMMENDED
 from och_core.model import Progress
+from och_core.study.profile import Profile
 
 
 @dataclass
@@ -83,6 +84,10 @@ class Workspace:
     def current(self) -> Fitted | None:
         """The fit, unless it is out of date."""
         return self.fitted if self.fitted and self.fitted.inputs == self.inputs else None
+
+    def consult_on(self, profile: Profile) -> Consult:
+        """What has been entered, or else the typical patient."""
+        return self.consult or Consult.fresh(profile)
 
     def add_rule(self, rule: Rule) -> None:
         self.criteria = [*(criterion for criterion in self.criteria if criterion.rule != rule), Criterion(rule)]

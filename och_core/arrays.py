@@ -33,6 +33,13 @@ def spread(values: Floats) -> Floats:
     return np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1.0)
 
 
+def stretches(points: Floats, marked: Mask, start: float, end: float) -> list[tuple[float, float]]:
+    """The runs of marked points on an axis from `start` to `end`. Each reaches halfway to its neighbours."""
+    borders = np.concatenate([[start], (points[1:] + points[:-1]) / 2, [end]])
+    ends = borders[np.flatnonzero(np.diff(np.pad(marked, 1)))].tolist()
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
 def single_threaded(function: Callable[P, R]) -> Callable[P, R]:
     """Run with one BLAS thread. On many small matrices, NumPy's and SciPy's pools only get in each other's way."""
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from dashboard.consult.outlook import Limits, Outlook, Sweep, peaks
 from dashboard.wording.quantities import Terms, in_100, rounded
 from och_core import Goal
-from och_core.arrays import Floats
+from och_core.arrays import Floats, stretches
 from och_core.study.profile import Profile
 
 Tick = tuple[float, str]
@@ -169,11 +169,6 @@ def draw_trend(
     low, high = min(limits.effect[0], outlook.effect.low), max(limits.effect[1], outlook.effect.high)
     up = Ruler(low, high, SWEEP_BOTTOM, SWEEP_TOP)
     x, (value, lower, upper) = across(sweep.points), up(np.array(sweep.effect))
-    borders = np.concatenate([[across.start], (x[1:] + x[:-1]) / 2, [across.end]])
-
-    def stretches(marked: np.ndarray) -> list[tuple[float, float]]:
-        ends = borders[np.flatnonzero(np.diff(np.pad(marked, 1)))].tolist()
-        return list(zip(ends[::2], ends[1::2], strict=True))
 
     def mark(patient: Outlook | None) -> tuple[float, float] | None:
         if patient is None or not across.low <= patient.values[sweep.position] <= across.high:
@@ -189,8 +184,8 @@ def draw_trend(
         band=path(np.concatenate([x, x[::-1]]), np.concatenate([lower, upper[::-1]])),
         steps=[] if covariate.is_numeric else np.column_stack([x, value, lower, upper]).tolist(),
         sources=[path(x, up(effect)) for effect in sweep.single_sources or ()],
-        excluded=stretches(~sweep.in_trial),
-        unsupported=stretches(~sweep.supported),
+        excluded=stretches(x, ~sweep.in_trial, across.start, across.end),
+        unsupported=stretches(x, ~sweep.supported, across.start, across.end),
         patient=mark(outlook),
         pinned=mark(pinned),
     )

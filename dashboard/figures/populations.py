@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from dashboard.figures.style import shade, styled, text
 from dashboard.palette import NEUTRAL, TRIAL, tint
 from och_core import Study
+from och_core.arrays import stretches
 
 _BINS = 24
 
@@ -34,9 +35,7 @@ def populations(study: Study, position: int) -> go.Figure:
     )
 
     points = np.linspace(edges[0], edges[-1], 601) if covariate.is_numeric else centres
-    borders = np.concatenate([edges[:1], (points[1:] + points[:-1]) / 2, edges[-1:]])
-    ends = borders[np.flatnonzero(np.diff(np.pad(profile.turns_away(profile.only(position, points)), 1)))]
-    for start, end in ends.reshape(-1, 2):
+    for start, end in stretches(points, profile.turns_away(profile.only(position, points)), edges[0], edges[-1]):
         shade(figure, start, end, "Excluded")
     if not covariate.is_numeric:
         figure.update_xaxes(tickvals=centres, ticktext=[text(level) for level in covariate.levels])

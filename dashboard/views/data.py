@@ -43,10 +43,11 @@ def _open_study(session: Session) -> None:
             session.refusal = f"{name}: {error}"
         else:
             session.refusal = ""
-            session.uploads_taken[OPENED] = session.uploads_taken.get(OPENED, 0) + 1
-            go_to("patient")
 
-    uploaded("A study file, saved after a fit", OPENED, ["och"], take)
+    if uploaded("A study file, saved after a fit", OPENED, ["och"], take):
+        if not session.refusal:
+            go_to("patient")
+        st.rerun()
     if session.refusal:
         st.error(plain(session.refusal))
     if session.workspace.current:

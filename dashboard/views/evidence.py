@@ -4,7 +4,6 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.consult.outlook import Outlook
-from dashboard.consult.state import Consult
 from dashboard.figures import evidence as figures
 from dashboard.session import current_session
 from dashboard.views.common import chart, plain, require_fit, show_finding, text_table
@@ -18,7 +17,7 @@ def show() -> None:
     if (fitted := require_fit()) is None:
         return
     model = fitted.model
-    consult = current_session().workspace.consult or Consult.fresh(model.profile)
+    consult = current_session().workspace.consult_on(model.profile)
     words = PatientWords(model, Outlook.of(model, consult.values, consult.goal))
     st.info(checks.NOT_PROOF)
     hull, weights, overlap, rehearsal = checks.findings(model)

@@ -33,14 +33,15 @@ def show() -> None:
         return
     _suggestions(workspace, study)
 
+    away = study.turned_away
     counts, picture = st.columns([2, 3], gap="large")
     with counts:
         st.subheader("Who is removed", anchor=False)
         text_table(pd.DataFrame(consort(study.profile)).T, "The trial's patients, and how many each rule removes")
         st.markdown(
-            f"The trial would have turned away **{study.turned_away.sum():,} of the cohort's {len(study.cohort):,}** "
-            f"patients ({study.turned_away.mean():.0%}). Their results are extrapolated."
-            if study.turned_away.any()
+            f"The trial would have turned away **{away.sum():,} of the cohort's {len(study.cohort):,}** "
+            f"patients ({away.mean():.0%}). Their results are extrapolated."
+            if away.any()
             else "No rule marks any of the cohort's patients yet."
         )
         button_to("fit", "Next: fit")

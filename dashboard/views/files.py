@@ -31,21 +31,21 @@ _READING_CHOICES = {
 OnRead = Callable[[], object]
 
 
-def uploaded(label: str, name: str, types: Collection[str], take: Callable[[str, bytes], object]) -> None:
-    """An uploader that hands its file over and empties, since Streamlit forgets uploads between pages."""
+def uploaded(label: str, name: str, types: Collection[str], take: Callable[[str, bytes], object]) -> bool:
+    """Hand over a new file, if there is one. The next run empties the uploader, which cannot outlast its page."""
     session = current_session()
     file = st.file_uploader(label, list(types), key=f"upload-{name}-{session.uploads_taken.get(name, 0)}")
     if file is not None:
         with st.spinner("Reading the file"):
             take(file.name, file.getvalue())
         session.uploads_taken[name] = session.uploads_taken.get(name, 0) + 1
-        st.rerun()
+    return file is not None
 
 
 def file_panel(slot: Slot, name: str, label: str | None, on_read: OnRead = lambda: None) -> None:
     """Without a `label`, there is no uploader."""
-    if label:
-        uploaded(label, name, FILE_TYPES, lambda *file: slot.take(*file) and on_read())
+    if label and uploaded(label, name, FILE_TYPES, lambda *file: slot.take(*file) and on_read()):
+        st.rerun()
     if slot.rejected:
         st.error(plain(slot.rejected[1]))
         if slot.upload:

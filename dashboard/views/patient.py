@@ -3,7 +3,6 @@
 import streamlit as st
 
 from dashboard.consult.component import live_consult
-from dashboard.consult.state import Consult
 from dashboard.session import OWN, current_session
 from dashboard.views.common import go_to, guarded, plain, require_fit
 from dashboard.wording.quantities import capitalised
@@ -34,6 +33,4 @@ def _consult() -> None:
         workspace = session.workspace
         if fitted := workspace.current:
             model, key = fitted.model, f"consult-{session.active}-{fitted.model.fingerprint}"
-            workspace.consult = live_consult(
-                model, fitted.limits, workspace.consult or Consult.fresh(model.profile), key
-            )
+            workspace.consult = live_consult(model, fitted.limits, workspace.consult_on(model.profile), key)

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.consult.state import Consult, goal_choices
+from dashboard.consult.state import goal_choices
 from dashboard.session import current_session
 from dashboard.views.common import bound, plain, require_fit
 from dashboard.views.files import file_panel, questions_panel
@@ -66,7 +66,7 @@ def show() -> None:
 
 def _goal(workspace: Workspace, profile: Profile) -> Goal:
     """The consult's goal, which can be changed here too."""
-    consult = workspace.consult or Consult.fresh(profile)
+    consult = workspace.consult_on(profile)
     goal = consult.goal
 
     def store(**change: Any) -> None:
