@@ -22,7 +22,13 @@ def test_curves_and_headline_follow_a_drag_that_has_not_ended(visitor, depressio
     slider = consult.get_by_role("slider", name="Age")
 
     def axis():
-        return consult.locator(".axis").evaluate("axis => [axis.innerHTML, axis.getBoundingClientRect().y]")
+        # Found and measured in one step: a redraw between two would leave a detached element, which has no place.
+        return consult.evaluate(
+            """root => {
+                const axis = root.querySelector(".axis");
+                return [axis.innerHTML, axis.getBoundingClientRect().y];
+            }"""
+        )
 
     before = axis()
     watch(page, ".och", ".total")
