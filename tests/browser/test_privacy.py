@@ -1,4 +1,7 @@
 import sys
+from contextlib import closing
+from http import HTTPStatus
+from http.client import HTTPConnection
 
 from playwright.sync_api import expect
 
@@ -62,6 +65,28 @@ def test_a_large_upload_never_touches_the_disk(visit, clinic):
         visitor.upload("The observational cohort", "big.csv", clinic.tables(0, 10, 150_000)[1].to_csv().encode())
         expect(visitor.page.get_by_text("150,000 rows")).to_be_visible()
         assert server.log.read_text() == before
+
+
+def session_status(server, host_name):
+    """The server's answer to a page that was opened under this name and asks for a session."""
+    headers = {
+        "Host": host_name,
+        "Origin": f"http://{host_name}",
+        "Connection": "Upgrade",
+        "Upgrade": "websocket",
+        "Sec-WebSocket-Version": "13",
+        "Sec-WebSocket-Key": "A" * 22 + "==",
+    }
+    with closing(HTTPConnection(server.url.removeprefix("http://"), timeout=30)) as connection:
+        connection.request("GET", "/_stcore/stream", headers=headers)
+        return connection.getresponse().status
+
+
+def test_sessions_open_only_under_the_names_given():
+    with serving(dashboard("--public-name", "och.hospital.example")) as server:
+        assert session_status(server, "localhost") == HTTPStatus.SWITCHING_PROTOCOLS
+        assert session_status(server, "och.hospital.example") == HTTPStatus.SWITCHING_PROTOCOLS
+        assert session_status(server, "elsewhere.example") == HTTPStatus.FORBIDDEN
 
 
 def test_a_failed_upload_loses_nothing(visitor, clinic):
