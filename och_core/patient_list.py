@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pandas as pd
 
+from och_core.checks.reliance import checks_warning, is_unreliable
 from och_core.model import Model
 from och_core.results import Goal
 
@@ -14,12 +15,12 @@ _STATUS_WORDS = {
     "uncertain": "eligibility unknown",
     "excluded": "excluded: extrapolated",
     "beyond trial": "beyond the trial's range: extrapolated",
-    "unsupported": "unlike the cohort: not to be relied on",
+    "unsupported": "unlike the cohort",
 }
 
 
 def results_table(model: Model, patients: pd.DataFrame, goal: Goal) -> pd.DataFrame:
-    """The patients' own columns, then the effect, each arm's chance of the goal, and eligibility."""
+    """The patients' own columns, then any caution, the effect, each arm's chance of the goal, and eligibility."""
     chances, standing, scale = model.chance(patients, goal), model.eligibility(patients), model.profile.scale
     estimates = {
         "effect": model.effect_estimate(patients),
@@ -31,15 +32,19 @@ def results_table(model: Model, patients: pd.DataFrame, goal: Goal) -> pd.DataFr
         for name, estimate in estimates.items()
         for suffix, values in zip(("", "_low", "_high"), estimate, strict=True)
     }
+    # A file is read away from the page, so it carries its own warnings, the gravest ahead of the numbers.
+    caution = {"caution": ["not to be relied on" if is_unreliable(model, patient) else "" for patient in standing]}
+    warning = checks_warning(model)
     words = {
         "eligibility": [_STATUS_WORDS[patient.status] for patient in standing],
         "reason": ["; ".join(patient.reasons) for patient in standing],
+        "checks": warning[1] if warning else "",
         "control": model.profile.arms[0],
         "treated": model.profile.arms[1],
         "goal": f"{goal.direction} {scale.show(goal.value)}",
         "model": model.fingerprint,
     }
-    results = numbers | words
+    results = caution | numbers | words
     return patients.rename(columns={name: f"{name} (input)" for name in results}).assign(**results)
 
 

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from dashboard.commands.inputs import READING_HELP, DataFile, check_output, say
-from dashboard.wording.checks import consult_warning
 from dashboard.wording.quantities import Terms
 from och_core import Goal, InputError, load
+from och_core.checks.reliance import checks_warning
 from och_core.patient_list import results_table, to_csv
 from och_core.study_file import write_atomically
 
@@ -42,7 +42,7 @@ def predict(
     table = DataFile(patients, "--read", read).table(covariate.name for covariate in profile.covariates)
     content = to_csv(results_table(model, table, goal))
     say(f"Effect: {profile.arms[1]} minus {profile.arms[0]}. Goal: {Terms(profile).goal(goal)}.")
-    if warning := consult_warning(model):
+    if warning := checks_warning(model):
         say(warning[1])
     if output:
         write_atomically(output, content)

@@ -9,11 +9,11 @@ from dashboard.consult.state import goal_choices
 from dashboard.session import current_session
 from dashboard.views.common import bound, plain, require_fit
 from dashboard.views.files import file_panel, questions_panel
-from dashboard.wording.checks import consult_warning
 from dashboard.wording.patient import CAVEAT
 from dashboard.wording.quantities import Terms
 from dashboard.workspace import Workspace
 from och_core import Goal
+from och_core.checks.reliance import checks_warning
 from och_core.patient_list import results_table, to_csv
 from och_core.study.labels import matching_columns
 from och_core.study.profile import Profile
@@ -45,7 +45,7 @@ def show() -> None:
     shown = results_table(model, patients[:_SHOWN], goal)
     shown = shown.drop(columns=shown.columns[1 : patients.shape[1]])  # The first column usually says who it is.
     model.profile.read(patients)  # A bad value further down is reported now, not by a failed download.
-    if warning := consult_warning(model):
+    if warning := checks_warning(model):
         (st.error if warning[0] == "failed" else st.warning)(plain(warning[1]))
     st.dataframe(shown, hide_index=True, alt="Each patient's effect, chances and eligibility")
     st.caption(

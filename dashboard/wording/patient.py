@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dashboard.consult.outlook import Outlook
-from dashboard.wording.checks import Tone, consult_warning, is_unreliable
+from dashboard.wording.checks import Tone
 from dashboard.wording.methods import METHOD_NAMES
 from dashboard.wording.quantities import Terms, capitalised, in_100, people, rounded
 from och_core import Model
 from och_core.checks.evidence import Interval
+from och_core.checks.reliance import checks_warning, is_unreliable
 from och_core.study.profile import Eligibility
 
 CAVEAT = (
@@ -60,7 +61,7 @@ class PatientWords:
 
     @property
     def warning(self) -> tuple[Tone, str] | None:
-        return consult_warning(self.model)
+        return checks_warning(self.model)
 
     @property
     def counts(self) -> list[int]:

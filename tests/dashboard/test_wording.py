@@ -4,11 +4,11 @@ import pytest
 
 from dashboard.consult.outlook import Outlook
 from dashboard.examples import example_workspace
-from dashboard.wording.checks import consult_warning
 from dashboard.wording.patient import PatientWords
 from dashboard.wording.quantities import decimals_for, rounded
 from och_core import Goal, fit
 from och_core.checks.evidence import Interval
+from och_core.checks.reliance import checks_warning
 
 
 def words_for(model, **changes):
@@ -77,7 +77,7 @@ def test_a_failed_hull_is_an_alarm_with_och2_and_a_caution_with_the_recommended_
     study = clinic.study(trial.assign(week_12=trial["week_12"] - 5 * (trial["arm"] == "Placebo")))
     och2 = fit(study, "och2")
     assert words_for(och2).judgement == "Not to be relied on"
-    tone, text = consult_warning(och2)
+    tone, text = checks_warning(och2)
     assert tone == "failed" and "do not rely on och2" in text
-    tone, text = consult_warning(fit(study))
+    tone, text = checks_warning(fit(study))
     assert tone == "caution" and "leans on the trial" in text
