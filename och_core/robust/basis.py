@@ -98,15 +98,20 @@ class Basis:
         shares = np.linspace(0, 1, _WARP_KNOTS)
         warped = np.array([np.interp(column, knots, shares) for column, knots in zip(x.T, self.warps, strict=True)])
         first = {owner: self.owners.index(owner) for owner in set(self.owners)}
+        capped = np.clip(standard, -4, 4)
+        # All covariates' curves at once: for one patient, the time goes in calls, not in arithmetic.
+        curving = warped[[first[covariate] for covariate in self.curved]]
+        polynomials = dict(zip(self.curved, legvander(2 * curving - 1, len(_SMOOTH_DECAY) + 1), strict=True))
+        cosines = dict(zip(self.curved, chebvander(np.cos(np.pi * curving), _ROUGH_WAVES), strict=True))
 
-        def own(covariate: int) -> Floats:
-            return standard[:, first[covariate] : first[covariate] + self.owners.count(covariate)]
+        def own(covariate: int, columns: Floats = standard) -> Floats:
+            return columns[:, first[covariate] : first[covariate] + self.owners.count(covariate)]
 
         def waves(covariate: int, count: int) -> Floats:
             """Cosines that fall off as a Brownian path's do, which suits steps and kinks."""
             if covariate not in self.curved:
                 return own(covariate)
-            return chebvander(np.cos(np.pi * warped[first[covariate]]), count)[:, 1:] / np.arange(1, count + 1)
+            return cosines[covariate][:, 1 : count + 1] / np.arange(1, count + 1)
 
         for term in terms:
             match term.family, term.of:
@@ -115,11 +120,11 @@ class Basis:
                 case "linear", (j,):
                     yield own(j)
                 case "smooth", (j,):
-                    yield legvander(2 * warped[first[j]] - 1, len(_SMOOTH_DECAY) + 1)[:, 2:] * _SMOOTH_DECAY
+                    yield polynomials[j][:, 2:] * _SMOOTH_DECAY
                 case "rough", (j,):
                     yield waves(j, _ROUGH_WAVES)
                 case "product", (j, k):
-                    yield _products(np.clip(own(j), -4, 4), np.clip(own(k), -4, 4))
+                    yield _products(own(j, capped), own(k, capped))
                 case "pair", (j, k):
                     yield _products(waves(j, _PAIR_WAVES), waves(k, _PAIR_WAVES))
                 case "index", (k,):

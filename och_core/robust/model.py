@@ -1,6 +1,7 @@
 """A study fitted by the recommended method. It holds no patient's row."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,16 @@ from och_core.study.profile import Profile
 _DRIFT = 0.25
 
 
+@dataclass(frozen=True)
+class _Rows:
+    """What every part of an answer needs of the rows `x`. Means and their variances are arms by rows, in SDs."""
+
+    x: Floats
+    features: Floats
+    means: Floats
+    variances: Floats
+
+
 class RobustModel(Model):
     """The recommended method. `evidence` is the checks, or a function that runs them when first needed."""
 
@@ -34,7 +45,7 @@ class RobustModel(Model):
     ) -> None:
         self.profile, self.basis, self.calibration, self.mixture = profile, basis, calibration, mixture
         self._evidence = evidence
-        self._latest: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
+        self._latest: _Rows | None = None
 
     @property
     def evidence(self) -> Evidence:
@@ -65,49 +76,50 @@ class RobustModel(Model):
         control, treated, cross = both[:size, :size], both[size:, size:], both[:size, size:]
         return control.copy(), treated.copy(), control + treated - cross - cross.T
 
-    def _features(self, x: Floats) -> Floats:
-        """Every part of an answer asks for the same rows' features, so the latest are kept."""
+    def _rows(self, x: Floats) -> _Rows:
+        """Every part of an answer asks about the same rows, so the latest are kept."""
         latest = self._latest
-        if latest[0] is not x:
-            self._latest = latest = (x, self.basis.features(x))
-        return latest[1]
+        if latest is None or latest.x is not x:
+            features = self.basis.features(x)
+            variances = np.array([self._variance(x, features, arm) for arm in (0, 1)])
+            self._latest = latest = _Rows(x, features, self._means(features, np.sqrt(variances)), variances)
+        return latest
 
     def _variance(self, x: Floats, features: Floats, which: int) -> Floats:
         within = np.einsum("ij,ij->i", features @ self._covariances[which], features)
         return np.maximum(within, 1e-12) + (_DRIFT * self.basis.distance_beyond(x)) ** 2
 
-    def _means(self, x: Floats, features: Floats) -> Floats:
-        """Arms by rows, in SDs: the expectation of each mean, given that it lies within the bounds."""
+    def _means(self, features: Floats, sd: Floats) -> Floats:
+        """The expectation of each mean, given that it lies within the bounds."""
         low, high = self.profile.scale.inner_bounds
         means = self.calibration.coefficients @ features.T
-        sd = np.sqrt([self._variance(x, features, arm) for arm in (0, 1)])
         return np.clip(means + _expected_excess(low - means, sd) - _expected_excess(means - high, sd), low, high)
 
     def _effect(self, x: Floats) -> Floats:
-        control, treated = self._means(x, self._features(x))
+        control, treated = self._rows(x).means
         return (treated - control) * self.profile.scale.sd
 
     def _effect_variance(self, x: Floats) -> Floats:
-        return self._variance(x, self._features(x), 2) * self.profile.scale.sd**2
+        return self._variance(x, self._rows(x).features, 2) * self.profile.scale.sd**2
 
     def _mixtures(self, x: Floats) -> Floats:
         return self.mixtures_with_effect(x, None)
 
     def mixtures_with_effect(self, x: Floats, effect: Floats | None) -> Floats:
         """The mixtures, with their means moved apart evenly to match another method's `effect`, if given."""
-        scale, features = self.profile.scale, self._features(x)
-        means = self._means(x, features)
+        scale, rows = self.profile.scale, self._rows(x)
+        means = rows.means
         if effect is not None:
             low, high = scale.inner_bounds
             half = np.clip(effect / scale.sd, low - high, high - low) / 2
             middle = np.clip(means.mean(axis=0), low + np.abs(half), high - np.abs(half))
             means = np.array([middle - half, middle + half])
-        arms = [self.mixture.components(features, arm, means[arm], self.calibration, scale) for arm in (0, 1)]
+        arms = [self.mixture.components(rows.features, arm, means[arm], self.calibration, scale) for arm in (0, 1)]
         return np.stack(arms, axis=1)
 
     def _chance_variance(self, x: Floats, mixtures: Floats, goal: Goal) -> Floats:
         """The delta method, over the mean, the weight at a fixed mean, and the components' shapes."""
-        scale, features = self.profile.scale, self._features(x)
+        scale = self.profile.scale
         points, covered = (scale.grid - scale.mean) / scale.sd, goal.covers(scale)
         weights = mixing_weights(self.calibration)
         shares = np.column_stack([weights, 1 - weights])
@@ -115,7 +127,7 @@ class RobustModel(Model):
         chance, mean = total @ covered, total @ points
         variance = np.maximum(total @ points**2 - mean**2, 1e-9)
         per_mean = (total @ (covered * points) - chance * mean) / variance
-        of_mean = per_mean**2 * np.column_stack([self._variance(x, features, arm) for arm in (0, 1)])
+        of_mean = per_mean**2 * self._rows(x).variances.T
 
         contrast = (mixtures[:, :, 0] / shares[:, :1]) - (mixtures[:, :, 1] / shares[:, 1:])
         per_weight = contrast @ covered - per_mean * (contrast @ points)
