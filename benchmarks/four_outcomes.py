@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from dashboard.locations import ASSETS
-from och_core import Model, fit
-from och_core.setup import OutcomeColumns, OutcomeSetup, Setup
+from och_core import Model, Setup, fit
+from och_core.setup import OutcomeColumns, OutcomeSetup
 
 _FOLDER = ASSETS / "examples" / "depression"
 

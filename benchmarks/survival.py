@@ -15,7 +15,7 @@ from statsmodels.duration.hazard_regression import PHReg
 from benchmarks.harness import Row, in_fresh_process, peak_megabytes, print_table, score_all
 from och_core import Study, fit
 from och_core.arrays import Floats
-from och_core.results import Estimate
+from och_core.domain.results import Estimate
 from och_core.simulation.survival import AGE_LIMIT, HORIZON, ROLES, Confounding, Effect, World, people
 
 _PATIENTS = 300

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from dashboard.once import once
 from dashboard.uploads import Upload
-from och_core import InputError
-from och_core.setup import SIDES, Issue, Setup, Side
+from och_core import InputError, Setup
+from och_core.once import once
+from och_core.setup import SIDES, Issue, Side
 
 if TYPE_CHECKING:
     from och_core import Study
-    from och_core.setup.review import Review
+    from och_core.study import Review
     from och_core.suggesting import Offer, Suggester
 
 FitKey = tuple[str, ...]
@@ -71,7 +71,7 @@ class Draft:
 
     def values(self, side: Side, column: str | None, outcome: int | None = None) -> pd.Series:
         """A column, in the rows that are kept and recoded. Empty if that fails: the review then says why."""
-        from och_core.setup.sources import Source
+        from och_core.building.sources import Source
 
         try:
             return Source.open(self.setup, {side: self.table(side)}, side, outcome).column(column or "")
@@ -80,8 +80,8 @@ class Draft:
 
     def outcome_words(self, outcome: int) -> list[str]:
         """An outcome's words from lowest to highest, if it has words and their order is known."""
-        from och_core.setup.outcomes import read_outcome
-        from och_core.setup.sources import Source
+        from och_core.building.measures import read_outcome
+        from och_core.building.sources import Source
 
         tables = {side: self.table(side) for side in SIDES}
         recorded = [side for side in SIDES if self.setup.outcomes[outcome].columns(side).column]

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from dashboard.locations import ASSETS
 from dashboard.uploads import Slot, Upload
 from dashboard.workspace import Workspace
-from och_core import Model, load
-from och_core.setup import SIDES, Setup
+from och_core import Model, Setup, load
+from och_core.setup import SIDES
 
 if TYPE_CHECKING:
     from och_core.simulation.teaching import Scenario

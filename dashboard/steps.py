@@ -1,6 +1,7 @@
 """The steps of the set-up, and at which of them each issue is settled."""
 
-from och_core.setup import SIDES, Issue, Setup
+from och_core import Setup
+from och_core.setup import SIDES, Issue
 
 # Each step's address, and its title.
 STEPS = {

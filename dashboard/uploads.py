@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from dashboard.once import once
 from och_core import InputError
+from och_core.once import once
 from och_core.reading import Question, Reading, ReadOptions
 
 if TYPE_CHECKING:

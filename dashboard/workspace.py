@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from dashboard.draft import Draft, FitKey
-from dashboard.once import once
 from dashboard.uploads import Slot
-from och_core import InputError, Model, combine
+from och_core import InputError, Model, Setup, combine
+from och_core.domain.rules import Condition, Rule
 from och_core.model import Progress
-from och_core.setup import SIDES, Issue, ReadSetup, Setup, Side
-from och_core.study.rules import Condition, Rule
+from och_core.once import once
+from och_core.setup import SIDES, Issue, ReadSetup, Side
 
 if TYPE_CHECKING:
     from dashboard.consult.state import Consult
@@ -100,7 +100,9 @@ class Workspace:
             if draft.has_files and is_untouched:
                 setup = draft.suggester.setup()
             elif draft.has_files and (setup.treatment is None or setup.treatment in draft.table("trial")):
-                setup = draft.suggester.adapted(setup)
+                from och_core.suggesting.adapting import adapted
+
+                setup = adapted(draft.suggester, setup)
             for side, upload in zip(SIDES, (draft.trial, draft.cohort), strict=True):
                 setup = setup.with_file(side, reading=ReadSetup.of(upload.options)) if upload else setup
             # Guessing takes time, in which the user may have chosen something.
@@ -134,7 +136,7 @@ class Workspace:
         asked = [now for now in draft.review.issues if (now.place, now.text) == (issue.place, issue.text)]
         chosen = next((option.setup for now in asked for option in now.options if option.label == label), None)
         if chosen is not None and self.draft is draft:
-            before = replace(chosen, covariates=draft.setup.covariates)
+            before = replace(Setup.of(chosen), covariates=draft.setup.covariates)
             self.change(draft.suggester.with_covariates(before, chosen.covariates))
 
     @property

@@ -7,24 +7,23 @@ from och_core.errors import InputError, InputWarning, PrivacyWarning
 from och_core.version import __version__
 
 if TYPE_CHECKING:
+    from och_core.domain.results import Goal
+    from och_core.domain.rules import Rule
     from och_core.fitting import METHODS, fit, fit_each
     from och_core.model import Model, combine
     from och_core.reading import read_table
-    from och_core.results import Goal
-    from och_core.setup import Setup
-    from och_core.setup.study import Study
-    from och_core.study.rules import Rule
+    from och_core.study import Setup, Study
     from och_core.study_file import load
     from och_core.suggesting import suggest
 
 # Each is imported on first use, so that `och --help` need not wait for the numerical libraries.
 _HOMES = {
     "METHODS": "fitting",
-    "Goal": "results",
+    "Goal": "domain.results",
     "Model": "model",
-    "Rule": "study.rules",
-    "Setup": "setup",
-    "Study": "setup.study",
+    "Rule": "domain.rules",
+    "Setup": "study",
+    "Study": "study",
     "combine": "model",
     "fit": "fitting",
     "fit_each": "fitting",

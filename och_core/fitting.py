@@ -8,15 +8,15 @@ from och_core.arrays import single_threaded
 from och_core.checks.running import run_checks
 from och_core.checks.survival import run_survival_checks
 from och_core.errors import InputError, quoted
-from och_core.estimator import Progress
+from och_core.estimators.base import Progress
+from och_core.estimators.paper.effects import RECIPES
+from och_core.estimators.paper.estimator import PaperEstimator
+from och_core.estimators.paper.regressions import Regressions
+from och_core.estimators.robust.fit_means import fit_robust
+from och_core.estimators.survival.fit_hazards import fit_survival, paper_refusal
+from och_core.estimators.trial_only import fit_trial_only
 from och_core.model import Model, combine
-from och_core.paper.effects import RECIPES
-from och_core.paper.estimator import PaperEstimator
-from och_core.paper.regressions import Regressions
-from och_core.robust.fitting import fit_robust
-from och_core.setup.study import Study
-from och_core.survival.fitting import fit_survival, paper_refusal
-from och_core.trial_only import fit_trial_only
+from och_core.study import Study
 
 RECOMMENDED = "robust"
 METHODS = (RECOMMENDED, *RECIPES)

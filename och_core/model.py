@@ -3,32 +3,33 @@
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from och_core.answering import Answer, Inquiry, Summary
 from och_core.arrays import Floats
 from och_core.checks.evidence import Evidence
 from och_core.checks.paper import for_paper_method
 from och_core.checks.rewording import reword_evidence
 from och_core.checks.tipping import tipping_points
+from och_core.domain.profile import Eligibility, Patients, Profile
+from och_core.domain.results import Chances, Densities, Estimate, Goal
+from och_core.domain.sliders import Sliders
 from och_core.errors import InputError, InputWarning, PrivacyWarning
-from och_core.estimator import Estimator, Progress
+from och_core.estimators.answering import Answer, Inquiry, Summary
+from och_core.estimators.base import Estimator, Progress
+from och_core.estimators.paper.estimator import PaperEstimator
+from och_core.estimators.survival.estimator import SurvivalEstimator
+from och_core.estimators.survival.survival_curves import Survival
 from och_core.limits import MAX_OUTCOMES
-from och_core.paper.estimator import PaperEstimator
+from och_core.once import once
 from och_core.reading.declarations import open_questions
-from och_core.results import Chances, Densities, Estimate, Goal
-from och_core.setup import Setup
-from och_core.sliders import Sliders
 from och_core.storage import archive
 from och_core.storage.contents import PATIENTS_WARNING, Contents, FittedOutcome
-from och_core.study.profile import Eligibility, Patients, Profile
-from och_core.survival.curves import Survival
-from och_core.survival.estimator import SurvivalEstimator
+from och_core.study import Setup
 from och_core.writing import write_atomically
 
 __all__ = ["OUTDATED", "Answer", "Model", "Progress", "combine"]
@@ -78,7 +79,7 @@ class Model:
     def profile(self) -> Profile:
         return self.estimator.profile
 
-    @cached_property
+    @once
     def evidence(self) -> Evidence:
         """The checks of this study. They run when first asked for."""
         if self.checks is None:
@@ -108,12 +109,12 @@ class Model:
         """Who was left out or filled in, and whether to fit again."""
         return (*self.profile.notes, *[OUTDATED] * self.is_outdated)
 
-    @cached_property
+    @once
     def outcomes(self) -> tuple["Model", ...]:
         """A model for each outcome, this one's first."""
         return (replace(self, others=(), setup=None), *self.others) if self.others else (self,)
 
-    @cached_property
+    @once
     def sliders(self) -> Sliders:
         """What must be known of a patient to answer for every outcome."""
         return Sliders.of(outcome.profile for outcome in self.outcomes)
@@ -199,7 +200,7 @@ class Model:
         """The study file. The same model always gives the same bytes, and an opened one those that it came from."""
         return self._opened[0] if self._opened else archive.pack(self.contents)
 
-    @cached_property
+    @once
     def fingerprint(self) -> str:
         """A short digest of the model, its labels and its checks. Saving and opening keep it."""
         return self._opened[1] if self._opened else archive.fingerprint(self.contents)

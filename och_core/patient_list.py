@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from och_core.answering import Summary
 from och_core.checks.reliance import checks_warning, is_unreliable
 from och_core.checks.tipping import tipping_points
+from och_core.domain.profile import Eligibility
+from och_core.domain.results import Goal
 from och_core.errors import InputError
+from och_core.estimators.answering import Summary
+from och_core.estimators.survival.estimator import SurvivalEstimator
 from och_core.model import Model
 from och_core.reading.formulas import guarded
-from och_core.results import Goal
-from och_core.study.profile import Eligibility
-from och_core.survival.estimator import SurvivalEstimator
 
 _SUFFIXES = ("", "_low", "_high")
 # From the mildest to the gravest.

@@ -5,33 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from och_core.domain.results import Goal
 from och_core.model import Model
-from och_core.results import Goal
 from och_core.storage import archive
-from och_core.storage.contents import PATIENTS_WARNING
-from och_core.writing import write_atomically
-
-__all__ = ["PATIENTS_WARNING", "fingerprint", "holds_patients", "load", "save", "to_bytes", "write_atomically"]
 
 _MOST_STEPS = 1e15
-
-
-def holds_patients(model: Model) -> bool:
-    """Whether this model's file has a row for each patient."""
-    return model.contents.holds_patients
-
-
-def fingerprint(model: Model) -> str:
-    return model.fingerprint
-
-
-def to_bytes(model: Model) -> bytes:
-    """The study file. The same model always gives the same bytes."""
-    return model.to_bytes()
-
-
-def save(model: Model, path: str | PathLike[str]) -> None:
-    model.save(path)
 
 
 def load(source: str | PathLike[str] | bytes) -> Model:

@@ -5,9 +5,10 @@ import shlex
 import subprocess
 from collections.abc import Iterator, Sequence
 
-from dashboard.commands.outcomes import outcome_columns
+from dashboard.commands.outcome_options import outcome_columns
 from dashboard.commands.values import outcome_names
-from och_core.setup import SIDES, FileSetup, OutcomeColumns, Setup, Side
+from och_core import Setup
+from och_core.setup import SIDES, FileSetup, OutcomeColumns, Side
 
 Flag = tuple[str, ...]
 

@@ -8,13 +8,13 @@ from types import SimpleNamespace as Options
 import pandas as pd
 
 from dashboard.commands.naming import Files, cohort_names, with_cohort_names
-from dashboard.commands.outcomes import outcome_columns, with_outcome_details, with_outcomes
+from dashboard.commands.outcome_options import outcome_columns, with_outcome_details, with_outcomes
 from dashboard.commands.values import listed, number, pair, pairs, scoped, triple
-from och_core import InputError, Rule
+from och_core import InputError, Rule, Setup
+from och_core.domain.labels import name_key
 from och_core.errors import quoted
 from och_core.reading import declared
-from och_core.setup import SIDES, Setup, Side
-from och_core.study.labels import name_key
+from och_core.setup import SIDES, Side
 
 
 def filled_in(setup: Setup, options: Options, tables: Mapping[Side, pd.DataFrame]) -> Setup:

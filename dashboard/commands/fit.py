@@ -103,6 +103,6 @@ def fit_study(
     as in --multiply cohort:weight=0.454.
     """
     options = SimpleNamespace(**locals())
-    from dashboard.commands.fitting import run
+    from dashboard.commands.running_fit import run
 
     run(options)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dashboard.commands.values import Scoped
+from och_core import Setup
+from och_core.domain.labels import find_column, label_key, labels_of, matching_columns, name_key
 from och_core.limits import MAX_OUTCOME_LEVELS
-from och_core.setup import Setup, Side
-from och_core.study.labels import find_column, label_key, labels_of, matching_columns, name_key
+from och_core.setup import Side
 
 FILE_ROLES = ("treatment", "patient", "visit")
 OUTCOME_ROLES = ("column", "baseline", "event")

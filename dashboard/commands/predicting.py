@@ -9,17 +9,17 @@ from typing import Literal
 import typer
 
 from dashboard.commands.inputs import ambiguity, check_output, read, reading_setup
-from dashboard.commands.outcomes import outcome_columns
+from dashboard.commands.outcome_options import outcome_columns
 from dashboard.commands.terminal import progress_bar, say
 from dashboard.commands.values import number, scoped
 from dashboard.wording.quantities import Terms
 from och_core import Goal, InputError, Model, combine, load
 from och_core.checks.reliance import checks_warning
+from och_core.domain.labels import label_key
 from och_core.model import OUTDATED
 from och_core.patient_list import column_prefixes, goals_for, results_table, to_csv
 from och_core.reading import open_questions
-from och_core.study.labels import label_key
-from och_core.study_file import write_atomically
+from och_core.writing import write_atomically
 
 GoalTexts = Mapping[Literal["at most", "at least"], list[str]]
 _LONG_LIST = 1_000

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 
 from dashboard.commands.answers import Flag, flags_between, outcome_prefix, typed
 from dashboard.commands.naming import Files
+from och_core import Setup
 from och_core.errors import quoted
-from och_core.setup import Issue, Setup
+from och_core.once import once
+from och_core.setup import Issue
 from och_core.suggesting import Offer, Suggester, offer_events, offer_outcomes, offer_treatments
 
 Answer = tuple[str, list[Flag]]
@@ -42,12 +43,12 @@ class Asker:
 
     def _text(self, issue: Issue) -> str:
         text = _IN_BRACKETS.sub(lambda found: ", ".join(_KEYWORDS[name] for name in found[0].split(", ")), issue.text)
-        answers = [(option.label, flags_between(self.setup, option.setup)) for option in issue.options]
+        answers = [(option.label, flags_between(self.setup, Setup.of(option.setup))) for option in issue.options]
         answers = [*self._likely(issue), *answers[:_MOST_ANSWERS]]
         lines = (f"    {typed(flags)}    {meaning}".rstrip() for meaning, flags in answers if flags)
         return "\n".join([f"{_HEADINGS[issue.severity]}: {text}", *lines])
 
-    @cached_property
+    @once
     def _suggester(self) -> Suggester:
         return Suggester(self.files.tables["trial"], self.files.tables["cohort"])
 

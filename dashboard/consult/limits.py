@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.consult.remembering import once_per_model
 from och_core import Model
 from och_core.arrays import Floats
-from och_core.study.outcome import Scale
+from och_core.domain.scale import Scale
 
 _PROBES = 120
 

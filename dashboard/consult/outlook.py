@@ -10,9 +10,9 @@ from och_core import Goal, Model
 from och_core.arrays import Floats
 from och_core.checks.evidence import Interval
 from och_core.checks.tipping import tipping_points
-from och_core.results import Estimate
-from och_core.sliders import Sliders
-from och_core.study.profile import Eligibility
+from och_core.domain.profile import Eligibility
+from och_core.domain.results import Estimate
+from och_core.domain.sliders import Sliders
 
 _POINTS_ALONG = 61
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from dashboard.wording.quantities import Terms, capitalised
 from och_core import Goal, Model
-from och_core.study.follow_up import FollowUp
-from och_core.study.profile import Profile
+from och_core.domain.follow_up import FollowUp
+from och_core.domain.profile import Profile
 
 Values = tuple[float, ...]
 Entries = dict[str, Any]

@@ -1,7 +1,7 @@
 """A choice on the page, together with what must change because of it. Each edit returns a new set-up."""
 
 from dashboard.edits.arms import ARMS, Arm, arm, arm_name, treatment
-from dashboard.edits.outcomes import (
+from dashboard.edits.outcome_choices import (
     added_outcome,
     baseline,
     counted,

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Literal
 
 from dashboard.edits.following import survey_of, with_safe_covariates
-from och_core.setup import Setup, Side
-from och_core.study.labels import label_key
+from och_core import Setup
+from och_core.domain.labels import label_key
+from och_core.setup import Side
 from och_core.suggesting import Suggester, labels_in
 
 Arm = Literal["control", "treated"]

@@ -1,6 +1,7 @@
 """What follows from a choice in the trial: the cohort's like-named column, and the covariates that are safe."""
 
-from och_core.setup import Setup, Side
+from och_core import Setup
+from och_core.setup import Side
 from och_core.suggesting import Suggester, Survey, counterpart
 
 

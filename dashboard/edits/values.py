@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from dashboard.edits.following import like_named, survey_of
-from och_core.setup import Setup, Side
-from och_core.study.labels import label_key, labels_of
+from och_core import Setup
+from och_core.domain.labels import label_key, labels_of
+from och_core.setup import Side
 from och_core.suggesting import Suggester
 
 Values = Sequence[str]

@@ -16,7 +16,7 @@ from dashboard.session import current_session
 from dashboard.wording.checks import VERDICT_NAMES, Finding
 from dashboard.workspace import Fitted, Workspace
 from och_core import InputError
-from och_core.study_file import PATIENTS_WARNING, holds_patients
+from och_core.storage.contents import PATIENTS_WARNING
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -117,7 +117,7 @@ def file_stem(workspace: Workspace) -> str:
 
 
 def save_button(workspace: Workspace, fitted: Fitted) -> None:
-    if holds_patients(fitted.model):
+    if fitted.model.contents.holds_patients:
         st.warning(PATIENTS_WARNING)
     saved = partial(workspace.mark_saved, fitted.setup, fitted.keys)
     download("Save the study", lambda: fitted.file, f"{file_stem(workspace)}.och", "application/zip", on_click=saved)
@@ -127,7 +127,7 @@ def offer_to_save(workspace: Workspace, fitted: Fitted) -> None:
     """For a page's heading, which has no room for the warning about a file that holds patients."""
     if not workspace.is_unsaved:
         return
-    if holds_patients(fitted.model):
+    if fitted.model.contents.holds_patients:
         button_to("fit", "Save the study…", primary=False)
     else:
         save_button(workspace, fitted)

@@ -6,13 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.consult.state import Consult
-from dashboard.figures import curves as curve_figures
+from dashboard.figures import curve_match as curve_figures
 from dashboard.figures import evidence as figures
 from dashboard.figures.survival import kaplan_meier_figure
 from dashboard.figures.tipping import tipping as tipping_figure
 from dashboard.session import current_session
 from dashboard.views.common import bound, chart, plain, require_fit, show_finding, text_table
-from dashboard.wording import checks, curves, survival_checks, tipping
+from dashboard.wording import checks, curve_match, survival_checks, tipping
 from dashboard.wording.findings import Finding
 from dashboard.wording.quantities import Terms
 from dashboard.wording.study import provenance, sources
@@ -76,15 +76,15 @@ def _hull(model: Model) -> None:
 
 
 def _curves(model: Model) -> None:
-    finding, profile = _heading(curves.curves_finding(model)), model.profile
+    finding, profile = _heading(curve_match.curves_finding(model)), model.profile
     if (check := model.evidence.curves) is None:
         return
     chart(curve_figures.outcomes(profile, check), finding.verdict)
-    st.caption(curves.EXPLAINED_BY_LEVEL if profile.scale.is_discrete else curves.EXPLAINED)
+    st.caption(curve_match.EXPLAINED_BY_LEVEL if profile.scale.is_discrete else curve_match.EXPLAINED)
     if profile.scale.type != "binary":
         with st.expander("Patient by patient", expanded=check.verdict != "passed"):
             chart(curve_figures.tenths(profile, check), "How many patients ended in each tenth of their own curve")
-            st.caption(curves.TENTHS_EXPLAINED)
+            st.caption(curve_match.TENTHS_EXPLAINED)
 
 
 def _survival(model: Model) -> None:

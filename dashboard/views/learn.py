@@ -10,7 +10,7 @@ from dashboard.figures import lessons as figures
 from dashboard.session import SCENARIO, Lessons, current_session
 from dashboard.views.common import bound, bound_to, chart, download, go_to, plain, show_finding
 from dashboard.wording.checks import hull_finding
-from dashboard.wording.curves import curves_finding
+from dashboard.wording.curve_match import curves_finding
 from dashboard.wording.lessons import ASSUMPTIONS, GLOSSARY, PARTS, mixture_in_words
 from dashboard.workspace import SIDES
 from och_core import Model, fit_each

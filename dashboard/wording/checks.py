@@ -2,13 +2,13 @@
 
 import math
 
-from dashboard.wording.curves import curves_finding
+from dashboard.wording.curve_match import curves_finding
 from dashboard.wording.findings import VERDICT_NAMES as VERDICT_NAMES
 from dashboard.wording.findings import Finding as Finding
 from dashboard.wording.quantities import Terms, capitalised
 from dashboard.wording.survival_checks import survival_finding
 from och_core import Model
-from och_core.study.profile import Eligibility
+from och_core.domain.profile import Eligibility
 
 NOT_PROOF = (
     "A clean check is not proof. The checks can only look where the trial has patients; for those it excluded, "

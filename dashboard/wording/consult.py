@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 from dashboard.consult.state import Consult, choices
 from dashboard.wording import study
@@ -12,6 +11,7 @@ from dashboard.wording.status import Status, status
 from och_core import Model
 from och_core.checks.reliance import checks_warning
 from och_core.model import OUTDATED
+from och_core.once import once
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class ConsultWords:
         entries = zip(self.model.sliders.covariates, self.consult.values, self.consult.entered, strict=True)
         return [(covariate.label, covariate.show(value), entered) for covariate, value, entered in entries]
 
-    @cached_property
+    @once
     def status(self) -> Status:
         used = {covariate.name for words in self.outcomes for covariate in words.profile.covariates}
         entries = zip(self.model.sliders.covariates, self.consult.entered, strict=True)

@@ -1,6 +1,6 @@
 """Who was analysed and who was not, CONSORT style."""
 
-from och_core.study.profile import Profile
+from och_core.domain.profile import Profile
 
 
 def consort(profile: Profile) -> dict[str, dict[str, str]]:

@@ -1,13 +1,13 @@
 """The average time free of an event, in words."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from dashboard.consult.outlook import Course
 from dashboard.wording.differences import Difference
 from dashboard.wording.quantities import rounded, with_unit
 from och_core.checks.evidence import Interval
-from och_core.study.follow_up import DAYS_IN, FollowUp
+from och_core.domain.follow_up import DAYS_IN, FollowUp
+from och_core.once import once
 
 # A difference is a small part of the time in which it arises, so it takes a smaller unit.
 _FEWEST_UNITS = {"months": 18, "weeks": 26, "days": 10, "hours": 0}
@@ -21,7 +21,7 @@ class FreeTime:
     time: float
     follow_up: FollowUp
 
-    @cached_property
+    @once
     def _unit(self) -> tuple[str, float]:
         """Its name, and how many of the files' units make one. It is the same at every time."""
         if not self.follow_up.unit:
@@ -31,7 +31,7 @@ class FreeTime:
         unit = next(unit for unit, fewest in _FEWEST_UNITS.items() if days >= fewest * DAYS_IN[unit])
         return unit, DAYS_IN[unit] / own
 
-    @cached_property
+    @once
     def difference(self) -> Difference:
         unit, size = self._unit
         gained = self.course.time_gained[:, self.course.position(self.time)] / size

@@ -6,8 +6,8 @@ from dashboard.wording.differences import Difference
 from dashboard.wording.quantities import Terms, capitalised, in_100, listed, people
 from och_core import Goal
 from och_core.checks.evidence import Interval
-from och_core.study.follow_up import FollowUp
-from och_core.study.profile import Profile
+from och_core.domain.follow_up import FollowUp
+from och_core.domain.profile import Profile
 
 
 def head_count(results: pd.DataFrame, prefix: str) -> str:

@@ -1,7 +1,6 @@
 """What is said to one patient about one outcome."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from dashboard.consult.outlook import Outlook
 from dashboard.wording.differences import Difference
@@ -11,8 +10,9 @@ from dashboard.wording.quantities import Terms, capitalised, in_100, people, rou
 from dashboard.wording.status import Status, is_not_extrapolated, own_warning
 from dashboard.wording.tipping_point import tipping_sentence
 from och_core.checks.reliance import concerns, is_unreliable
-from och_core.study.follow_up import NOT_MODELLED
-from och_core.study.profile import Profile
+from och_core.domain.follow_up import NOT_MODELLED
+from och_core.domain.profile import Profile
+from och_core.once import once
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,11 @@ class PatientWords:
 
     outlook: Outlook
 
-    @cached_property
+    @once
     def profile(self) -> Profile:
         return self.outlook.model.profile
 
-    @cached_property
+    @once
     def terms(self) -> Terms:
         return Terms(self.profile)
 
@@ -37,7 +37,7 @@ class PatientWords:
     def kind(self) -> str:
         return capitalised(self.profile.outcome.kind) + ", from the trial alone" * self.profile.trial_only
 
-    @cached_property
+    @once
     def warning(self) -> Status | None:
         return own_warning(self.outlook)
 
@@ -45,18 +45,18 @@ class PatientWords:
     def whom(self) -> str:
         return "people in the trial" if is_not_extrapolated(self.outlook) else "people like you"
 
-    @cached_property
+    @once
     def counts(self) -> list[int]:
         return [in_100(chance.value) for chance in self.outlook.chances]
 
-    @cached_property
+    @once
     def effect(self) -> Difference:
         effect, terms = self.outlook.effect, self.terms
         if not terms.is_binary:
             return Difference.of(effect, terms.difference_unit)
         return Difference.of_counts(self.counts, terms.scaled(effect, 1 / 100))
 
-    @cached_property
+    @once
     def gain(self) -> Difference:
         """The difference of the two counts."""
         if self.terms.is_binary and self.effect.separates(*self.counts):
@@ -181,7 +181,7 @@ class PatientWords:
             f"{self.arms[0]}, and at {second} on {self.arms[1]}. {limit}"
         )
 
-    @cached_property
+    @once
     def _free_time(self) -> FreeTime | None:
         course, time, follow_up = self.outlook.course, self.outlook.time, self.profile.follow_up
         return FreeTime(course, time, follow_up) if course and time and follow_up else None
@@ -217,7 +217,7 @@ class PatientWords:
             rows.append((f"Average {terms.outcome}", means))
         return [*rows, ("Difference in the average", [self.effect.signed]), ("Middle 80 in 100", self._ranges)]
 
-    @cached_property
+    @once
     def _means(self) -> tuple[float, float]:
         return self.effect.sides(*self.outlook.means)
 

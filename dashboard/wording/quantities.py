@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from och_core import Goal
 from och_core.checks.evidence import Interval
-from och_core.study.labels import as_number
-from och_core.study.profile import Profile
+from och_core.domain.labels import as_number
+from och_core.domain.profile import Profile
+from och_core.once import once
 
 # An outcome that starts with one of these is something that people are, not something that they have.
 _STATES = {"able", "abstinent", "alive", "dead", "dependent", "free", "in", "independent", "pregnant", "still"}
@@ -63,7 +63,7 @@ class Terms:
     def is_binary(self) -> bool:
         return self.profile.scale.type == "binary"
 
-    @cached_property
+    @once
     def is_worded(self) -> bool:
         """Whether the outcome's levels are words, so that differences count steps between them."""
         return any(math.isnan(as_number(name)) for name in self.profile.scale.level_names)
@@ -101,7 +101,7 @@ class Terms:
     def title(self) -> str:
         return capitalised(f"{self.outcome} {self.when}")
 
-    @cached_property
+    @once
     def _is_a_state(self) -> bool:
         return self.is_binary and (bool(self.profile.follow_up) or self.outcome.lower().split(" ")[0] in _STATES)
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from dashboard.wording.quantities import Terms, capitalised, listed, rounded
-from och_core.setup import SIDES, OutcomeSetup, Setup, Side
-from och_core.study.profile import Flow, Profile
+from och_core import Setup
+from och_core.domain.profile import Flow, Profile
+from och_core.setup import SIDES, OutcomeSetup, Side
 
 if TYPE_CHECKING:
     from och_core import Model, Study
-    from och_core.study.unadjusted import Unadjusted
+    from och_core.building.unadjusted import Unadjusted
 
 Parts = list[tuple[str, str]]
 

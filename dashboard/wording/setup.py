@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from och_core import Setup
 from och_core.clues.column import Column
-from och_core.setup import Setup, Side
-from och_core.study.labels import label_key, label_text
-from och_core.study.numbers import holds_numbers
-from och_core.study.rules import CATEGORY_OPERATORS, Condition, Rule
+from och_core.domain.labels import label_key, label_text
+from och_core.domain.numbers import holds_numbers
+from och_core.domain.rules import CATEGORY_OPERATORS, Condition, Rule
+from och_core.setup import Side
 from och_core.suggesting import labels_in
 
 ABOUT_FILES = (

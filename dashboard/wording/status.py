@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from dashboard.consult.outlook import Outlook
 from dashboard.wording.quantities import capitalised, listed
 from och_core.checks.reliance import concerns, is_unreliable
-from och_core.study.profile import Eligibility
+from och_core.domain.profile import Eligibility
 
 Tone = Literal["passed", "open", "caution", "failed"]
 _FROM_BEST: tuple[Tone, ...] = ("passed", "open", "caution", "failed")

@@ -3,7 +3,7 @@
 from dashboard.wording.methods import METHOD_NAMES
 from dashboard.wording.quantities import listed
 from och_core import Model
-from och_core.study.profile import Profile
+from och_core.domain.profile import Profile
 
 NOT_ADVICE = "These are estimates to talk over, not advice: this is not an approved medical device."
 

@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.wording.findings import Finding
 from och_core import Model
 from och_core.checks.survival_evidence import KaplanMeier, Panel, Patients, SurvivalCheck
-from och_core.study.follow_up import NOT_MODELLED
+from och_core.domain.follow_up import NOT_MODELLED
 
 PANEL_NAMES: dict[Patients, str] = {
     "trial": "Trial",

@@ -11,8 +11,8 @@ from och_core import Model
 from och_core.checks.evidence import Interval
 from och_core.checks.reliance import is_unreliable
 from och_core.checks.tipping import tipping_points
-from och_core.results import Estimate
-from och_core.study.profile import Eligibility
+from och_core.domain.profile import Eligibility
+from och_core.domain.results import Estimate
 
 QUESTION = "How much hidden bias would undo the result for excluded patients?"
 UNTESTABLE = (

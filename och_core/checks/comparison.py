@@ -8,13 +8,13 @@ from och_core.arrays import Floats, subsample
 from och_core.checks.evidence import Comparison, Group, Interval, SingleSources
 from och_core.checks.observed import arm_means, linear_effect
 from och_core.checks.overlap import unsupported_share
-from och_core.robust.basis import Basis
-from och_core.robust.calibration import Calibration
-from och_core.robust.cohort import Surfaces
-from och_core.robust.regression import Posterior
-from och_core.robust.trial import TrialRows
-from och_core.study.profile import Profile
-from och_core.study.records import Sample
+from och_core.domain.profile import Profile
+from och_core.domain.records import Sample
+from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.cohort import Surfaces
+from och_core.estimators.robust.regression import Posterior
+from och_core.estimators.robust.trial import TrialRows
 
 _ROWS_TO_AVERAGE = 3_000
 _SMALLEST_GROUP = 5

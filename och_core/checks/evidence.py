@@ -10,7 +10,7 @@ from och_core.checks.survival_evidence import SurvivalCheck
 from och_core.checks.verdicts import Interval as Interval
 from och_core.checks.verdicts import Verdict as Verdict
 from och_core.checks.verdicts import worst_of as worst_of
-from och_core.robust.basis import Basis
+from och_core.estimators.robust.basis import Basis
 
 Anchor = Literal["before", "zero", "pooled"]
 Group = Literal["eligible", "excluded"]

@@ -7,11 +7,11 @@ import numpy as np
 from och_core.arrays import Floats
 from och_core.checks.evidence import Anchor, HullCheck, HullSide, Interval, WeightsCheck
 from och_core.checks.observed import arm_means, verdict_at
-from och_core.robust.calibration import Calibration
-from och_core.robust.cohort import Hull, Surfaces
-from och_core.robust.trial import TrialRows
-from och_core.study.outcome import Scale
-from och_core.study.profile import Profile
+from och_core.domain.profile import Profile
+from och_core.domain.scale import Scale
+from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.cohort import Hull, Surfaces
+from och_core.estimators.robust.trial import TrialRows
 
 # A weight about which nothing is known has an SD of 0.29.
 _VAGUE_WEIGHT = 0.2

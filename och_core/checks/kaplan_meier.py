@@ -7,9 +7,9 @@ import numpy as np
 from och_core.arrays import Floats, subsample
 from och_core.checks.survival_evidence import KaplanMeier, Panel, Patients
 from och_core.checks.verdicts import Verdict
-from och_core.study.records import Sample
-from och_core.survival.design import Design
-from och_core.survival.likelihood import coarse_times
+from och_core.domain.records import Sample
+from och_core.estimators.survival.design import Design
+from och_core.estimators.survival.likelihood import coarse_times
 
 _STEPS = 60
 _MOST_ROWS = 20_000

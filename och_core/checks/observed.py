@@ -4,8 +4,8 @@ import numpy as np
 
 from och_core.arrays import Floats
 from och_core.checks.evidence import Verdict
-from och_core.robust.cohort import Surfaces
-from och_core.robust.trial import TrialRows
+from och_core.estimators.robust.cohort import Surfaces
+from och_core.estimators.robust.trial import TrialRows
 
 _ROWS_PER_ADJUSTER = 8
 _SLOPE_PRIOR_VARIANCE = 0.25

@@ -6,8 +6,8 @@ import numpy as np
 
 from och_core.arrays import Floats
 from och_core.checks.evidence import LEAST_COVERED, Balance, OverlapCheck, Verdict
-from och_core.study.profile import Profile
-from och_core.study.records import Sample
+from och_core.domain.profile import Profile
+from och_core.domain.records import Sample
 
 
 def check_overlap(profile: Profile, trial: Sample, cohort: Sample) -> OverlapCheck:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from och_core.arrays import single_threaded
 from och_core.checks.comparison import groups
-from och_core.checks.curves import check_curves
+from och_core.checks.curve_match import check_curves
 from och_core.checks.evidence import Evidence, Interval
-from och_core.paper.estimator import PaperEstimator
+from och_core.estimators.paper.estimator import PaperEstimator
 
 
 @single_threaded

@@ -7,11 +7,11 @@ import numpy as np
 from och_core.arrays import Mask
 from och_core.checks.evidence import Interval, Rehearsal
 from och_core.checks.observed import arm_means, verdict_at
-from och_core.robust.calibration import Calibration
-from och_core.robust.cohort import Surfaces
-from och_core.robust.trial import TrialRows
-from och_core.study.profile import Profile
-from och_core.study.records import Sample
+from och_core.domain.profile import Profile
+from och_core.domain.records import Sample
+from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.cohort import Surfaces
+from och_core.estimators.robust.trial import TrialRows
 
 _HIDDEN_SHARE = 0.3
 _FEWEST_PER_ARM = 8

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple, Protocol
 
 from och_core.checks.evidence import Evidence, Verdict, worst_of
-from och_core.study.profile import Eligibility, Profile
+from och_core.domain.profile import Eligibility, Profile
 
 _CURVES_CONCERNS = {
     "caution": "the curves may not match the trial's outcomes, so take the chances as rough",

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from och_core.checks.evidence import Evidence
-from och_core.study.profile import Profile
+from och_core.domain.profile import Profile
 
 
 def reword_evidence(evidence: Evidence, old: Profile, new: Profile) -> Evidence:

@@ -2,12 +2,12 @@
 
 from och_core.arrays import single_threaded
 from och_core.checks.comparison import compare, measure_bias
-from och_core.checks.curves import check_curves
+from och_core.checks.curve_match import check_curves
 from och_core.checks.evidence import Evidence
 from och_core.checks.hull import check_hull, check_weights
 from och_core.checks.overlap import check_overlap
 from och_core.checks.rehearsal import rehearse
-from och_core.robust.fitting import RobustFit
+from och_core.estimators.robust.fit_means import RobustFit
 
 
 @single_threaded

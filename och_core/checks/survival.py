@@ -15,11 +15,17 @@ from och_core.checks.overlap import check_overlap, unsupported_share
 from och_core.checks.rehearsal import edges
 from och_core.checks.survival_evidence import SurvivalCheck
 from och_core.checks.verdicts import worst_of
-from och_core.survival.design import Design
-from och_core.survival.fitting import Averages, SurvivalFit, average_event_free, hull_weights, likelihoods
-from och_core.survival.likelihood import Expansion, Histories, Likelihood
-from och_core.survival.posterior import Posterior, find_posterior
-from och_core.survival.priors import Prior
+from och_core.estimators.survival.design import Design
+from och_core.estimators.survival.fit_hazards import (
+    Averages,
+    SurvivalFit,
+    average_event_free,
+    hull_weights,
+    likelihoods,
+)
+from och_core.estimators.survival.likelihood import ArmLikelihood, Expansion, Histories
+from och_core.estimators.survival.posterior import HazardPosterior, find_posterior
+from och_core.estimators.survival.priors import HazardPrior
 
 _ROWS_TO_AVERAGE = 5_000
 _FEWEST_EVENTS_PER_ARM = 5
@@ -30,7 +36,7 @@ def run_survival_checks(fit: SurvivalFit) -> Evidence:
     profile, design = fit.estimator.profile, fit.estimator.hazards.design
     trial = Histories.of(fit.trial, design.cuts[-1])
     x = trial.x[subsample(len(trial), _ROWS_TO_AVERAGE)]
-    one_file = Prior.of(design, files=1)
+    one_file = HazardPrior.of(design, files=1)
     alone = (
         find_posterior(likelihoods(design, trial), one_file),
         find_posterior(fit.posterior.expansions[2:], one_file),
@@ -58,7 +64,7 @@ def _effect(averages: Averages) -> tuple[float, float]:
     return float(contrast @ averages.values[:2]), float(contrast @ averages.covariance[:2, :2] @ contrast)
 
 
-def _average_effect(design: Design, posterior: Posterior, x: Floats) -> tuple[float, float]:
+def _average_effect(design: Design, posterior: HazardPosterior, x: Floats) -> tuple[float, float]:
     return _effect(average_event_free(design, posterior, x))
 
 
@@ -83,14 +89,14 @@ def _check_hull(trial: Averages, cohort: Averages) -> HullCheck:
     return HullCheck(verdict_at(max(side.excess for side in sides)), "before", (control, treated), effect, False)
 
 
-def _rehearse(fit: SurvivalFit, trial: Histories, one_file: Prior) -> Rehearsal | None:
+def _rehearse(fit: SurvivalFit, trial: Histories, one_file: HazardPrior) -> Rehearsal | None:
     """On the first edge that leaves enough events on both sides, in both arms."""
     design = fit.estimator.hazards.design
     for edge, hidden in edges(fit.estimator.profile, fit.trial):
         if min(arm.event.sum() for rows in (hidden, ~hidden) for arm in trial[rows].arms) < _FEWEST_EVENTS_PER_ARM:
             continue
-        rest: list[Likelihood | Expansion] = [*likelihoods(design, trial[~hidden]), *fit.posterior.expansions[2:]]
-        without = find_posterior(rest, Prior.of(design, files=2), fit.posterior)
+        rest: list[ArmLikelihood | Expansion] = [*likelihoods(design, trial[~hidden]), *fit.posterior.expansions[2:]]
+        without = find_posterior(rest, HazardPrior.of(design, files=2), fit.posterior)
         there = find_posterior(likelihoods(design, trial[hidden]), one_file)
         (predicted, doubt), (observed, noise) = (_average_effect(design, p, trial.x[hidden]) for p in (without, there))
         verdict = verdict_at(abs(predicted - observed) / np.sqrt(doubt + noise))
@@ -99,7 +105,7 @@ def _rehearse(fit: SurvivalFit, trial: Histories, one_file: Prior) -> Rehearsal 
     return None
 
 
-def _compare(fit: SurvivalFit, alone: tuple[Posterior, Posterior]) -> Iterator[Comparison]:
+def _compare(fit: SurvivalFit, alone: tuple[HazardPosterior, HazardPosterior]) -> Iterator[Comparison]:
     design, profile = fit.estimator.hazards.design, fit.estimator.profile
     for group, count, some in groups(profile, fit.cohort):
         trial, cohort, both = (Interval.around(*_average_effect(design, p, some.x)) for p in (*alone, fit.posterior))

@@ -7,7 +7,7 @@ import numpy as np
 
 from och_core.arrays import Floats
 from och_core.checks.verdicts import Interval, Verdict
-from och_core.survival.design import Design
+from och_core.estimators.survival.design import Design
 
 Patients = Literal["trial", "lower risk", "higher risk", "cohort"]
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from och_core.arrays import Floats
 from och_core.checks.reliance import Checked, is_unreliable
-from och_core.results import Estimate
-from och_core.study.profile import Eligibility
+from och_core.domain.profile import Eligibility
+from och_core.domain.results import Estimate
 
 
 def tipping_points(model: Checked, effect: Estimate, standings: Sequence[Eligibility]) -> Floats:

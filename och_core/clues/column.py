@@ -3,7 +3,6 @@
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +14,7 @@ from och_core.clues.identifiers import looks_like_identifier
 from och_core.clues.legends import legend_in
 from och_core.clues.timing import Meaning, meaning
 from och_core.clues.words import phrase
+from och_core.once import once
 
 Kind = Literal["number", "category", "other"]
 MOST_LEVELS = 12
@@ -31,18 +31,18 @@ class Column:
     meaning: Meaning
     values: pd.Series
 
-    @cached_property
+    @once
     def phrases(self) -> tuple[str, ...]:
         """The name in plain words, and the label if there is one."""
         return tuple(phrase(text) for text in (self.name, *[self.label] * bool(self.label)))
 
-    @cached_property
+    @once
     def titles(self) -> tuple[str, ...]:
         """Those phrases, and each without its legend: "Group" of "Group (1 = drug, 2 = none)"."""
         heads = (phrase(legend_in(text).title) for text in (self.name, self.label))
         return tuple(dict.fromkeys(filter(None, (*self.phrases, *heads))))
 
-    @cached_property
+    @once
     def legend(self) -> dict[int, str]:
         """What each of its codes means, if its label or name says so for all of them."""
         for text in (self.label, self.name):
@@ -58,14 +58,14 @@ class Column:
         title = legend_in(self.label or self.name).title if self.legend else self.label
         return "" if title == self.name else title
 
-    @cached_property
+    @once
     def label_meaning(self) -> Meaning:
         return meaning(self.label) if self.label else Meaning("")
 
     def says(self, pattern: re.Pattern[str]) -> bool:
         return any(pattern.search(text) for text in self.phrases)
 
-    @cached_property
+    @once
     def _factorised(self) -> tuple[Ints, Any]:
         return pd.factorize(self.values)
 
@@ -78,15 +78,15 @@ class Column:
     def level_count(self) -> int:
         return len(self._factorised[1])
 
-    @cached_property
+    @once
     def levels(self) -> list[Hashable]:
         return list(self._factorised[1])
 
-    @cached_property
+    @once
     def share_known(self) -> float:
         return float(np.mean(self.codes >= 0)) if len(self.codes) else 0.0
 
-    @cached_property
+    @once
     def numbers(self) -> Floats:
         """NaN for whatever is not a finite number."""
         if types.is_numeric_dtype(self.values):
@@ -96,7 +96,7 @@ class Column:
             numbers = np.append(parsed.to_numpy(dtype=float), np.nan)[self.codes]
         return np.where(np.abs(numbers) < 1e30, numbers, np.nan)
 
-    @cached_property
+    @once
     def kind(self) -> Kind:
         """Identifiers, dates, free text and constants are "other": they can play no part in a model."""
         if self.level_count < 2 or looks_like_identifier(self.values):
@@ -111,13 +111,13 @@ class Column:
         """Numbers, and more than a yes and a no."""
         return self.kind == "number" and self.level_count > 2
 
-    @cached_property
+    @once
     def span(self) -> tuple[float, float]:
         """Where nine in ten of a column of numbers lie."""
         low, high = np.quantile(self.numbers[~np.isnan(self.numbers)], [0.05, 0.95])
         return float(low), float(high)
 
-    @cached_property
+    @once
     def ranks(self) -> Floats:
         """Ranks are proof against skew, and against codes for missing values that nobody has marked yet."""
         known = ~np.isnan(self.numbers)

@@ -1,7 +1,6 @@
 """A table's columns, ready to be asked about."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
 from itertools import chain
 from typing import Any, get_args
 
@@ -11,6 +10,7 @@ from och_core.arrays import subsample
 from och_core.clues.column import Column
 from och_core.clues.series import read_names
 from och_core.clues.timing import When
+from och_core.once import once
 from och_core.reading import declared
 
 Key = Callable[[Column], object]
@@ -79,7 +79,7 @@ class Survey:
             self._most_like[column] = max(others, key=column.correlation, default=column)
         return self._most_like[column]
 
-    @cached_property
+    @once
     def counts_visits_from_one(self) -> bool:
         """Whether several measures are numbered from 1, and baselines are not marked in some other way."""
         firsts = sum(column.meaning.when == "first" for column in self)

@@ -3,11 +3,11 @@
 import json
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
+from och_core.once import once
 from och_core.reading.records import Question
 
 Code = float | str
@@ -86,7 +86,7 @@ class _Packed(str):
         questions = [asdict(question) for question in declarations.questions]
         return cls(json.dumps([declarations.variable_labels, labels, questions]))
 
-    @cached_property
+    @once
     def unpacked(self) -> Declarations:
         variables, values, questions = json.loads(self)
         labels = {name: dict(pairs) for name, pairs in values.items()}

@@ -1,8 +1,10 @@
-"""A study's set-up as plain data, and the steps that make a `Study` of it and two tables."""
+"""A study's set-up as plain data, and its file."""
+
+from importlib import import_module
+from typing import Any
 
 from och_core.setup.issues import Issue, Option, Place, SetupError
 from och_core.setup.parts import SIDES, ColumnSetup, FileSetup, OutcomeColumns, OutcomeSetup, ReadSetup, Recode, Side
-from och_core.setup.setup import Setup
 
 __all__ = [
     "SIDES",
@@ -19,3 +21,10 @@ __all__ = [
     "SetupError",
     "Side",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`och_core.Setup` was released under this address too. It is forwarded for outside programs only."""
+    if name == "Setup":
+        return import_module("och_core").Setup
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")

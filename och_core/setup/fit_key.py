@@ -2,22 +2,18 @@
 
 import hashlib
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from och_core.setup.exclusions import plain_rules
+from och_core.domain.labels import name_key
 from och_core.setup.issues import NAMES
 from och_core.setup.parts import SIDES, FileSetup, OutcomeColumns, Side
-from och_core.study.labels import name_key
-
-if TYPE_CHECKING:
-    from och_core.setup.setup import Setup
+from och_core.setup.plain import PlainSetup
 
 
-def fit_key(setup: "Setup", index: int) -> str:
+def fit_key(setup: PlainSetup, index: int) -> str:
     chosen = setup.outcomes[index]
     used = {side: {name_key(name) for name in setup.used_columns(side, index)} for side in SIDES}
     wordless = replace(chosen, name="", unit="", time_point="", better=None, kind="benefit", event_free="")
-    rules = plain_rules(setup)
+    rules = setup.plain_rules
     names = (*setup.covariates, *(name for rule in rules for name in rule.columns))
     about = [key for key in setup.confirmed if not key.startswith(f"{NAMES}:")]
     parts = (
@@ -33,7 +29,7 @@ def fit_key(setup: "Setup", index: int) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
 
-def _as_fitted(setup: "Setup", side: Side, used: set[str]) -> FileSetup:
+def _as_fitted(setup: PlainSetup, side: Side, used: set[str]) -> FileSetup:
     """A file's set-up without its words, and without what it says of other outcomes' columns."""
     file = setup.file(side)
     stems = tuple(f"{name.replace('=', ' ')}:" for name in used)

@@ -3,13 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from och_core.errors import InputError
 from och_core.setup.parts import Side
-
-if TYPE_CHECKING:
-    from och_core.setup.setup import Setup
+from och_core.setup.plain import PlainSetup
 
 Control = Literal[
     "file",
@@ -49,7 +47,7 @@ class Option:
     """One answer to a question, and the set-up once it is given."""
 
     label: str
-    setup: "Setup"
+    setup: PlainSetup
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,7 @@ class Issue:
 
 
 def ask(
-    setup: "Setup", key: str, place: Place, text: str, *options: Option, as_is: str, hint: str = ""
+    setup: PlainSetup, key: str, place: Place, text: str, *options: Option, as_is: str, hint: str = ""
 ) -> Iterator[Issue]:
     """A question whose last answer, `as_is`, changes nothing. After that answer it is not asked again.
 

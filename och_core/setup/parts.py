@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from och_core.study.labels import label_key, label_text, name_key
-from och_core.study.outcome import Kind, OutcomeType
-
-if TYPE_CHECKING:
-    from och_core.reading import ReadOptions
+from och_core.domain.labels import label_key, label_text, name_key
+from och_core.domain.scale import Kind, OutcomeType
+from och_core.reading import ReadOptions
 
 Side = Literal["trial", "cohort"]
 SIDES: tuple[Side, Side] = ("trial", "cohort")
@@ -55,14 +53,12 @@ class ReadSetup:
         tidy(self, answers=_pairs(str))
 
     @classmethod
-    def of(cls, options: "ReadOptions") -> "ReadSetup":
+    def of(cls, options: ReadOptions) -> "ReadSetup":
         dialect = (options.encoding, options.delimiter, options.decimal)
         return cls(options.sheet, *dialect, options.header_row, tuple(options.answers.items()))
 
     @property
-    def options(self) -> "ReadOptions":
-        from och_core.reading import ReadOptions
-
+    def options(self) -> ReadOptions:
         return ReadOptions(**asdict(self) | {"answers": dict(self.answers)})
 
 

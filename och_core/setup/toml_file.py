@@ -10,10 +10,10 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_
 
 import tomli_w
 
+from och_core.domain.labels import label_text
+from och_core.domain.rules import Condition, Rule
 from och_core.errors import InputError, quoted
 from och_core.limits import MAX_SETUP_BYTES
-from och_core.study.labels import label_text
-from och_core.study.rules import Condition, Rule
 from och_core.writing import write_atomically
 
 VERSION = 1

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from och_core.arrays import Floats, Mask
 from och_core.model import Model
-from och_core.setup.study import Study
+from och_core.study import Study
 
 Surface = Callable[[Floats], Floats]
 SurfaceKind = Literal["sum", "sparse", "steps"]

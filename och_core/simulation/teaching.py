@@ -7,11 +7,11 @@ import pandas as pd
 from scipy.special import expit
 
 from och_core.arrays import Floats, single_threaded
+from och_core.domain.results import Components
+from och_core.estimators.paper.effects import RECIPES, Effect
+from och_core.estimators.paper.regressions import Regressions
 from och_core.fitting import METHODS, fit_each
-from och_core.paper.effects import RECIPES, Effect
-from och_core.paper.regressions import Regressions
-from och_core.results import Components
-from och_core.setup.study import Study
+from och_core.study import Study
 
 AGES = np.arange(20.0, 91.0)
 ARMS = ("Placebo", "Drug")

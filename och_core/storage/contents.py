@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 
 from och_core.checks.evidence import Evidence
-from och_core.estimator import Estimator
-from och_core.paper.estimator import PaperEstimator
-from och_core.robust.basis import Basis
-from och_core.robust.calibration import Calibration
-from och_core.robust.estimator import RobustEstimator
-from och_core.robust.mixture import Mixture
-from och_core.study.profile import Profile
-from och_core.study.records import Sample
-from och_core.survival.estimator import SurvivalEstimator
-from och_core.survival.hazards import Hazards
-from och_core.trial_only import TrialOnlyEstimator, TrialRegression
+from och_core.domain.profile import Profile
+from och_core.domain.records import Sample
+from och_core.estimators.base import Estimator
+from och_core.estimators.paper.estimator import PaperEstimator
+from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.estimator import RobustEstimator
+from och_core.estimators.robust.mixture import Mixture
+from och_core.estimators.survival.estimator import SurvivalEstimator
+from och_core.estimators.survival.hazards import Hazards
+from och_core.estimators.trial_only import TrialOnlyEstimator, TrialRegression
 
 PATIENTS_WARNING = (
     "This method needs each patient's covariates, treatment and outcomes, so its study file holds them, "

@@ -15,25 +15,25 @@ from och_core.checks.evidence import (
 )
 from och_core.checks.survival_evidence import KaplanMeier, Panel, SurvivalCheck
 from och_core.checks.verdicts import Interval
-from och_core.robust.basis import Basis, Term
-from och_core.robust.calibration import Calibration
-from och_core.robust.mixture import Mixture
-from och_core.robust.regions import Cut, Region
-from och_core.robust.shapes import Scatter, Shape
-from och_core.robust.splits import Draws, Frame, Split
+from och_core.domain.covariates import Covariate
+from och_core.domain.follow_up import FollowUp
+from och_core.domain.missing import Imputer
+from och_core.domain.profile import Flow, Profile, Span
+from och_core.domain.records import Sample
+from och_core.domain.rules import Condition, Rule
+from och_core.domain.scale import OutcomeLabels, Scale
+from och_core.domain.support import Support
+from och_core.estimators.regions import Cut, Region
+from och_core.estimators.robust.basis import Basis, Term
+from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.mixture import Mixture
+from och_core.estimators.robust.shapes import Scatter, Shape
+from och_core.estimators.robust.splits import Draws, Frame, Split
+from och_core.estimators.survival.design import Design
+from och_core.estimators.survival.hazards import Hazards
+from och_core.estimators.survival.regions import Region as SurvivalRegion
+from och_core.estimators.trial_only import Range, TrialRegression
 from och_core.storage.contents import Contents, FittedOutcome, RobustParts
-from och_core.study.covariates import Covariate
-from och_core.study.follow_up import FollowUp
-from och_core.study.missing import Imputer
-from och_core.study.outcome import OutcomeLabels, Scale
-from och_core.study.profile import Flow, Profile, Span
-from och_core.study.records import Sample
-from och_core.study.rules import Condition, Rule
-from och_core.study.support import Support
-from och_core.survival.design import Design
-from och_core.survival.hazards import Hazards
-from och_core.survival.regions import Region as SurvivalRegion
-from och_core.trial_only import Range, TrialRegression
 
 # The keys are part of the format. They stay when a class is renamed.
 RECORDS: dict[str, type] = {

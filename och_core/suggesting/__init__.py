@@ -2,9 +2,9 @@
 
 from och_core.clues import Survey
 from och_core.suggesting.covariates import offer_covariates
+from och_core.suggesting.likely_outcomes import offer_baselines, offer_events, offer_outcomes
 from och_core.suggesting.matching import counterpart, labels_in, unmatched_labels
 from och_core.suggesting.offers import Offer, sure
-from och_core.suggesting.outcomes import offer_baselines, offer_events, offer_outcomes
 from och_core.suggesting.rules import suggest_rules
 from och_core.suggesting.suggester import Suggester, suggest
 from och_core.suggesting.treatments import guess_arms, offer_treatments

@@ -1,17 +1,15 @@
 """Fit a set-up to files other than those that it was made for."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from och_core.setup import SIDES, Setup, Side
-from och_core.study.labels import matching_columns
+from och_core.domain.labels import matching_columns
+from och_core.setup import SIDES, Side
+from och_core.study import Setup
+from och_core.suggesting.suggester import Suggester
 from och_core.suggesting.visits import guess_patient, guess_visit_column
 
-if TYPE_CHECKING:
-    from och_core.suggesting.suggester import Suggester
 
-
-def adapted(files: "Suggester", setup: Setup) -> Setup:
+def adapted(files: Suggester, setup: Setup) -> Setup:
     if not any(_has(files, "trial", name) for name in (setup.treatment, *(o.trial.column for o in setup.outcomes))):
         return _started_again(files, setup)
     if files.cohort is None:
@@ -31,12 +29,12 @@ def adapted(files: "Suggester", setup: Setup) -> Setup:
     return setup
 
 
-def _has(files: "Suggester", side: Side, name: str | None) -> bool:
+def _has(files: Suggester, side: Side, name: str | None) -> bool:
     survey = files.trial if side == "trial" else files.cohort
     return survey is not None and name is not None and bool(matching_columns(survey.table, name))
 
 
-def _started_again(files: "Suggester", old: Setup) -> Setup:
+def _started_again(files: Suggester, old: Setup) -> Setup:
     """The words of a set-up without roles are this study's. Those of one whose roles are gone are another's."""
     first = old.outcomes[0]
     has_roles = old.treatment is not None or old.outcome is not None
@@ -58,7 +56,7 @@ def _started_again(files: "Suggester", old: Setup) -> Setup:
     return files.with_covariates(worded, kept or setup.covariates)
 
 
-def _outcome_carried_over(files: "Suggester", setup: Setup, index: int) -> Setup:
+def _outcome_carried_over(files: Suggester, setup: Setup, index: int) -> Setup:
     """Only a column that the cohort lacks is looked for again, so a baseline left blank stays blank."""
     ours, theirs = setup.outcomes[index].trial, setup.outcomes[index].cohort
     if not _has(files, "cohort", theirs.column):

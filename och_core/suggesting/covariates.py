@@ -12,11 +12,11 @@ from och_core.clues.balance import FAR_BEYOND_CHANCE, chance_of_imbalance
 from och_core.clues.baselines import baselines_of
 from och_core.clues.censoring import is_named_as_survival
 from och_core.clues.column import Column
-from och_core.clues.doubts import named_as_later
+from och_core.clues.misfits import named_as_later
 from och_core.clues.traits import CHANGEABLE, is_beside_age, trait_of
+from och_core.suggesting.likely_outcomes import HAPPENING, NAMED_OUTCOME
 from och_core.suggesting.matching import counterpart
 from och_core.suggesting.offers import Offer
-from och_core.suggesting.outcomes import HAPPENING, NAMED_OUTCOME
 from och_core.suggesting.treatments import arm_numbers
 from och_core.suggesting.visits import first_rows, guess_visit_column, varies_between_visits
 

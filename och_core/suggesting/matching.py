@@ -8,9 +8,9 @@ import pandas as pd
 from och_core.clues import Survey
 from och_core.clues.column import Column
 from och_core.clues.traits import trait_of
+from och_core.domain.labels import distinct_labels, distinct_values
+from och_core.domain.numbers import holds_numbers
 from och_core.limits import MAX_CATEGORIES
-from och_core.study.labels import distinct_labels, distinct_values
-from och_core.study.numbers import holds_numbers
 
 _MOST_TO_MATCH = 12
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from och_core.study.profile import Profile
-from och_core.study.rules import Rule
+from och_core.domain.profile import Profile
+from och_core.domain.rules import Rule
 
 _FEWEST_BEYOND = 0.03
 

@@ -7,15 +7,15 @@ from typing import TypeAlias
 import pandas as pd
 
 from och_core.clues import Survey, is_change
+from och_core.domain.follow_up import suggest_event_values, unit_in_name
+from och_core.domain.labels import find_column, label_key
 from och_core.errors import InputError
-from och_core.setup import SIDES, OutcomeColumns, OutcomeSetup, Setup, Side
-from och_core.study.follow_up import suggest_event_values, unit_in_name
-from och_core.study.labels import find_column, label_key
-from och_core.suggesting.adapting import adapted
+from och_core.setup import SIDES, OutcomeColumns, OutcomeSetup, Side
+from och_core.study import Setup
 from och_core.suggesting.covariates import offer_covariates
+from och_core.suggesting.likely_outcomes import offer_baselines, offer_events, offer_outcomes
 from och_core.suggesting.matching import counterpart, labels_in
 from och_core.suggesting.offers import Offer, sure
-from och_core.suggesting.outcomes import offer_baselines, offer_events, offer_outcomes
 from och_core.suggesting.treatments import guess_arms, offer_treatments
 from och_core.suggesting.visits import guess_patient, guess_visit_column, guess_visits
 
@@ -143,10 +143,6 @@ class Suggester:
             label, setup = known.label or self.trial[name].caption, self._with_legend(setup, name)
             setup = setup.with_column(name, cohort=known.cohort or (None if theirs == name else theirs), label=label)
         return replace(setup, covariates=names)
-
-    def adapted(self, setup: Setup) -> Setup:
-        """A set-up that was made for other files, or for none. Every choice that still fits is kept."""
-        return adapted(self, setup)
 
     def _with_legend(self, setup: Setup, name: str) -> Setup:
         names = tuple((str(code), means) for code, means in self.trial[name].legend.items())

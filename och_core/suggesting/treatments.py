@@ -11,9 +11,9 @@ from och_core.clues.balance import chance_of_imbalance
 from och_core.clues.column import Column
 from och_core.clues.traits import trait_of
 from och_core.clues.words import phrase
+from och_core.domain.labels import as_number, distinct_labels, label_key
 from och_core.errors import quoted
 from och_core.limits import MAX_CATEGORIES
-from och_core.study.labels import as_number, distinct_labels, label_key
 from och_core.suggesting.matching import labels_in
 from och_core.suggesting.offers import Offer
 

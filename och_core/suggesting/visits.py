@@ -11,7 +11,7 @@ from och_core.clues import Survey, is_identifier_name
 from och_core.clues.column import Column
 from och_core.clues.timing import meaning
 from och_core.clues.words import words
-from och_core.study.labels import as_number, distinct_labels, label_key
+from och_core.domain.labels import as_number, distinct_labels, label_key
 from och_core.suggesting.matching import labels_in
 
 _VISIT = re.compile(r"^(redcap event name|time ?point|step|a?visit ?(n|no|num|number|name|code)?)$")

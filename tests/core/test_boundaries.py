@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -8,16 +9,16 @@ import pytest
 import och_core
 
 CORE = Path(och_core.__file__).parent
-# Estimate, then check, then store. A part may import from the lines above its own.
+# Read, set up, build, estimate, check, store. A part may import from the lines above its own.
 LAYERS = [
-    "version errors limits arrays",
+    "version errors limits arrays once",
     "writing reading",
     "clues",
+    "domain",
+    "setup",
+    "building",
     "study",
-    "setup results batches sliders rounding",
-    "suggesting estimator intervals",
-    "robust survival answering",
-    "paper trial_only",
+    "suggesting estimators",
     "checks",
     "storage",
     "model",
@@ -51,6 +52,28 @@ def test_imports_run_one_way(part):
     for path in files_of(part):
         used = {name.split(".")[1] for name in imported(path) if name.startswith("och_core.")} - {part}
         assert not {other for other in used if LAYER.get(other, len(LAYERS)) >= LAYER[part]}, path.name
+
+
+@pytest.mark.parametrize("package", ["och_core", "dashboard"])
+def test_no_modules_import_each_other_in_a_circle(package):
+    paths = (CORE.parent / package).rglob("*.py")
+    modules = {".".join(p.relative_to(CORE.parent).with_suffix("").parts).removesuffix(".__init__"): p for p in paths}
+    graph = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imported(path)} & modules.keys()
+        for module, path in modules.items()
+    }
+    assert sum(map(len, graph.values())) > len(graph)
+    TopologicalSorter({module: used - {module} for module, used in graph.items()}).prepare()  # Raises CycleError.
+
+
+def test_the_released_address_of_setup_works_but_the_core_does_not_use_it():
+    assert och_core.setup.Setup is och_core.Setup
+    assert not [path.name for path in CORE.rglob("*.py") if "och_core.setup.Setup" in imported(path)]
+
+
+def test_no_cache_has_one_lock_for_all_visitors():
+    paths = [*CORE.rglob("*.py"), *(CORE.parent / "dashboard").rglob("*.py")]
+    assert not [path.name for path in paths if "functools.cached_property" in imported(path)]
 
 
 def test_the_core_imports_no_user_interface():

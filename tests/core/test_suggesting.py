@@ -18,6 +18,7 @@ from och_core.suggesting import (
     offer_outcomes,
     suggest_rules,
 )
+from och_core.suggesting.adapting import adapted
 
 RAW = Path(__file__).parents[3] / "shared" / "trials" / "raw"
 ROWS = 200
@@ -273,16 +274,16 @@ def test_a_setup_that_fits_is_kept_whole_and_follows_the_cohorts_new_names(clini
     trial, cohort = clinic.tables()
     setup = suggest(trial, cohort)
     cleared = setup.with_outcome(0, "trial", baseline=None).with_outcome(0, "cohort", baseline=None)
-    assert [Suggester(trial, cohort).adapted(each) for each in (setup, cleared)] == [setup, cleared]
-    assert Suggester(trial, cohort).adapted(suggest(trial, None)).cohort == setup.cohort
+    assert [adapted(Suggester(trial, cohort), each) for each in (setup, cleared)] == [setup, cleared]
+    assert adapted(Suggester(trial, cohort), suggest(trial, None)).cohort == setup.cohort
 
     renamed = cohort.rename(columns={"age": "Age (years)", "arm": "given", "week_0": "wk0", "week_12": "wk12"})
-    study = Suggester(trial, renamed).adapted(setup).study(trial, renamed)
+    study = adapted(Suggester(trial, renamed), setup).study(trial, renamed)
     np.testing.assert_array_equal(study.cohort.values, setup.study(trial, cohort).cohort.values)
 
 
 def test_a_study_saved_without_its_roles_gets_them_and_keeps_its_words(clinic, model):
-    setup = Suggester(*clinic.tables()).adapted(Setup.from_profile(model.profile))
+    setup = adapted(Suggester(*clinic.tables()), Setup.from_profile(model.profile))
     profile = setup.study(*clinic.tables()).profile
     assert (profile.outcome, profile.rules, profile.covariates) == (
         model.profile.outcome,
@@ -290,7 +291,7 @@ def test_a_study_saved_without_its_roles_gets_them_and_keeps_its_words(clinic, m
         model.profile.covariates,
     )
     another = table("age", "pain_pre|pain_post", group=[0, 1])
-    assert Suggester(another, another).adapted(setup) == suggest(another, another)
+    assert adapted(Suggester(another, another), setup) == suggest(another, another)
 
 
 def test_a_cohort_of_changes_beside_a_trial_of_scores_is_asked_about_and_converted(clinic):

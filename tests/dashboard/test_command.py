@@ -11,9 +11,8 @@ import pandas as pd
 import pytest
 
 from dashboard.server import streamlit_settings
-from och_core import Goal, Rule, __version__, load
+from och_core import Goal, Rule, Setup, __version__, load
 from och_core.model import OUTDATED
-from och_core.setup import Setup
 
 ROOT = Path(__file__).parents[2]
 FIT = (

@@ -12,8 +12,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from och_core import InputWarning, load
-from och_core.setup import Setup
+from och_core import InputWarning, Setup, load
 
 ARMS = "--treatment arm --control Placebo --treated Drug --better lower"
 PAIRED = "--covariates age,sex --outcome week_12 --baseline week_0"

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from dashboard.figures import curves as figures
+from dashboard.figures import curve_match as figures
 from dashboard.figures.tipping import tipping
 from dashboard.session import OPENED
-from dashboard.wording.curves import curves_finding
+from dashboard.wording.curve_match import curves_finding
 from dashboard.wording.tipping import Stakes
 from dashboard.workspace import Workspace
 from och_core import fit, load

@@ -12,7 +12,7 @@ from dashboard.session import OPENED, OWN, Lessons, Session
 from dashboard.uploads import Slot, Upload
 from dashboard.workspace import Workspace
 from och_core import Rule, Setup
-from och_core.suggesting import Suggester
+from och_core.suggesting import adapting
 from tests.dashboard.driving import Page, loaded, session_of
 
 
@@ -79,7 +79,7 @@ def test_one_visitors_slow_file_does_not_hold_up_anothers(monkeypatch):
 
 
 def test_slow_guesses_do_not_undo_a_choice(monkeypatch, clinic, ready):
-    meanwhile(monkeypatch, Suggester, "adapted", lambda: ready.change(replace(ready.setup, title="Mine")))
+    meanwhile(monkeypatch, adapting, "adapted", lambda: ready.change(replace(ready.setup, title="Mine")))
     ready.take_file("cohort", "new.csv", clinic.tables(1)[1].to_csv(index=False).encode())
     assert ready.name == "Mine"
 

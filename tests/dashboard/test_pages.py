@@ -63,7 +63,7 @@ def test_an_upload_leaves_streamlits_store_once_it_is_read(monkeypatch):
     assert stores and not any(files for store in stores for files in store.file_storage.values())
 
 
-@pytest.mark.parametrize("broken", ["dashboard.views.steps.fitting.read_back_saved", "och_core.Model.to_bytes"])
+@pytest.mark.parametrize("broken", ["dashboard.views.steps.last_step.read_back_saved", "och_core.Model.to_bytes"])
 def test_a_fault_in_a_page_or_a_download_shows_no_traceback_and_logs_no_data(monkeypatch, caplog, capfd, model, broken):
     monkeypatch.setattr(broken, fail)
     monkeypatch.setattr(logging.getLogger("streamlit"), "propagate", True)

@@ -10,7 +10,7 @@ from dashboard.consult.outlook import Outlook
 from dashboard.wording.quantities import capitalised, in_100
 from och_core import Goal
 from och_core.arrays import Floats
-from och_core.study.outcome import Scale
+from och_core.domain.scale import Scale
 
 _TITLE_LINE = 19
 _LONGEST_TALLY = len(": 25 in 100 reach the goal; 75 do not")

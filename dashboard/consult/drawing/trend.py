@@ -9,7 +9,7 @@ from dashboard.consult.limits import Limits
 from dashboard.consult.outlook import Outlook, Sweep
 from dashboard.wording.quantities import Terms
 from och_core.arrays import stretches
-from och_core.study.covariates import Covariate
+from och_core.domain.covariates import Covariate
 
 _LEFT, _TOP = 50, 8
 

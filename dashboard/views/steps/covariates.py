@@ -11,10 +11,11 @@ from dashboard.views.steps.form import Form
 from dashboard.views.steps.tidying import convert_unit, match_labels, missing_values
 from dashboard.wording.quantities import capitalised
 from dashboard.wording.setup import ONLY_WORDS, glimpse
+from och_core import Setup
+from och_core.domain.covariates import Covariate
+from och_core.domain.labels import distinct_labels, is_number
 from och_core.limits import MAX_COVARIATES
-from och_core.setup import SIDES, Setup
-from och_core.study.covariates import Covariate
-from och_core.study.labels import distinct_labels, is_number
+from och_core.setup import SIDES
 from och_core.suggesting import labels_in, unmatched_labels
 
 QUESTION = "What was known of each patient beforehand?"

@@ -13,12 +13,12 @@ from dashboard.views.steps.form import Form
 from dashboard.views.steps.tidying import changes_in_words, tidying
 from dashboard.wording.setup import ABOUT_FILES, ABOUT_OPENED, missing_files
 from dashboard.workspace import Workspace
-from och_core import InputError, load
+from och_core import InputError, Setup, load
+from och_core.domain.labels import matching_columns
 from och_core.errors import quoted
 from och_core.model import OUTDATED
 from och_core.reading import FILE_TYPES
-from och_core.setup import SIDES, Setup, Side
-from och_core.study.labels import matching_columns
+from och_core.setup import SIDES, Side
 
 QUESTION = "Which files hold the data?"
 _FILE_LABELS = {"trial": "The randomised trial", "cohort": "The observational cohort (routine care)"}

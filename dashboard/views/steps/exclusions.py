@@ -11,11 +11,11 @@ from dashboard.views.common import chart, plain, text_table
 from dashboard.views.steps.form import Form
 from dashboard.wording.flow import consort
 from dashboard.wording.setup import ONLY_WORDS, column_line, rule_in_words
-from och_core import Rule, Study
-from och_core.setup import SIDES, Setup
-from och_core.study.labels import distinct_labels
-from och_core.study.numbers import holds_numbers
-from och_core.study.rules import CATEGORY_OPERATORS, OPERATORS, Condition
+from och_core import Rule, Setup, Study
+from och_core.domain.labels import distinct_labels
+from och_core.domain.numbers import holds_numbers
+from och_core.domain.rules import CATEGORY_OPERATORS, OPERATORS, Condition
+from och_core.setup import SIDES
 from och_core.suggesting import labels_in, suggest_rules
 
 QUESTION = "Whom did the trial turn away?"

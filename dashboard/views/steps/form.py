@@ -12,7 +12,8 @@ from dashboard.draft import Draft
 from dashboard.views.common import bound, guarded, plain
 from dashboard.wording.setup import about_column, column_line, without_keywords
 from dashboard.workspace import Workspace
-from och_core.setup import Issue, Place, Setup, Side
+from och_core import Setup
+from och_core.setup import Issue, Place, Side
 from och_core.suggesting import Offer
 
 # It is given the set-up as it is when the user acts, which may be newer than the one on screen.

@@ -8,13 +8,13 @@ from dashboard.draft import Draft
 from dashboard.session import current_session
 from dashboard.steps import STEPS, outcome_of, step_of
 from dashboard.views.common import PAGES_KEY, button_to, guarded
-from dashboard.views.steps import covariates, data, exclusions, fitting, outcomes, treatments
+from dashboard.views.steps import covariates, data, exclusions, last_step, outcomes, treatments
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import missing_files, without_keywords
 from dashboard.workspace import Workspace
 from och_core.setup import SIDES, Issue
 
-_VIEWS = dict(zip(STEPS, (data, treatments, outcomes, covariates, exclusions, fitting), strict=True))
+_VIEWS = dict(zip(STEPS, (data, treatments, outcomes, covariates, exclusions, last_step), strict=True))
 _NEEDS_SHOWN = 2
 
 

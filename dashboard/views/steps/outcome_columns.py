@@ -9,9 +9,10 @@ from dashboard import edits
 from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import counted_values
+from och_core import Setup
+from och_core.domain.follow_up import TIME_UNITS
 from och_core.errors import quoted
-from och_core.setup import SIDES, Setup, Side
-from och_core.study.follow_up import TIME_UNITS
+from och_core.setup import SIDES, Side
 from och_core.suggesting import Offer, Suggester, labels_in, offer_baselines, offer_events
 
 _OFFERS_SHOWN = 8

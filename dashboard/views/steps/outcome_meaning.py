@@ -9,11 +9,12 @@ from dashboard import edits
 from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
 from dashboard.views.steps.tidying import any_column, convert_unit, keep_rows, match_labels, missing_values
-from och_core.setup import SIDES, Setup, Side
-from och_core.study.follow_up import NOT_MODELLED
-from och_core.study.labels import distinct_labels, is_number, label_key
-from och_core.study.outcome import OUTCOME_TYPES
-from och_core.study.profile import Profile
+from och_core import Setup
+from och_core.domain.follow_up import NOT_MODELLED
+from och_core.domain.labels import distinct_labels, is_number, label_key
+from och_core.domain.profile import Profile
+from och_core.domain.scale import OUTCOME_TYPES
+from och_core.setup import SIDES, Side
 from och_core.suggesting import labels_in, unmatched_labels
 
 _MOST_GRADES = 7

@@ -10,8 +10,8 @@ from dashboard.views.common import bound, plain
 from dashboard.views.steps import outcome_columns, outcome_meaning
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import ONLY_WORDS
+from och_core import Setup
 from och_core.limits import MAX_OUTCOMES
-from och_core.setup import Setup
 
 QUESTION = "What happened to the patients?"
 _LONGEST_TAB = 22

@@ -9,9 +9,10 @@ from dashboard import edits
 from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import column_line, counted_values, extreme_values
+from och_core import Setup
+from och_core.domain.numbers import holds_numbers
 from och_core.errors import quoted
-from och_core.setup import Setup, Side
-from och_core.study.numbers import holds_numbers
+from och_core.setup import Side
 from och_core.suggesting import labels_in
 
 

@@ -8,7 +8,8 @@ from dashboard import edits
 from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import ONLY_WORDS, counted_values
-from och_core.setup import SIDES, Setup, Side
+from och_core import Setup
+from och_core.setup import SIDES, Side
 from och_core.suggesting import offer_treatments
 
 QUESTION = "Which two treatments are compared?"

@@ -1,0 +1,1 @@
+"""From a set-up and two tables to each outcome's patients, with the questions that arise on the way."""

@@ -1,0 +1,142 @@
+"""Read the covariates of both files alike."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from och_core.arrays import Floats
+from och_core.building.matching import (
+    Column,
+    about_two_codes,
+    conversions,
+    exceeds,
+    in_other_units,
+    matchings,
+    ratio_apart,
+    share_labels,
+)
+from och_core.building.sources import Source
+from och_core.clues import looks_like_identifier
+from och_core.domain.covariates import UNKNOWN, Covariate, describe_covariate
+from och_core.domain.labels import label_key, label_text
+from och_core.domain.numbers import holds_dates
+from och_core.errors import InputError, quoted
+from och_core.limits import MAX_CATEGORIES, MAX_ENCODED_COLUMNS
+from och_core.setup.issues import Issue, Option, Place, SetupError, ask, at
+
+_WITHOUT_SIZE = {
+    *("race", "ethnic", "ethnicity", "sex", "gender", "marital", "religion", "occupation", "insurance"),
+    *("site", "centre", "center", "clinic", "hospital", "region", "country", "location"),
+    *("type", "subtype", "diagnosis", "etiology", "aetiology", "histology", "cause", "code"),
+}
+_MARK_CODES = "If so, name it in categorical."
+_COUNTING = {"n", "no", "num", "number", "count", "age", "days", "weeks", "months", "years", "stay", "visits", "since"}
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A covariate with its column and its values in each file, row by row, and what is in doubt about it."""
+
+    covariate: Covariate
+    columns: tuple[Column, ...]
+    values: tuple[Floats, ...]
+    issues: tuple[Issue, ...]
+
+
+def read_covariates(sources: Sequence[Source]) -> list[Variable]:
+    variables = [read_covariate(sources, name) for name in sources[0].setup.covariates]
+    if (width := sum(variable.covariate.width for variable in variables)) > MAX_ENCODED_COLUMNS:
+        raise SetupError(
+            f"The covariates and their categories make {width} columns, and at most {MAX_ENCODED_COLUMNS} "
+            "are allowed. Use fewer covariates, or merge rare categories.",
+            Place("covariates"),
+        )
+    return variables
+
+
+def read_covariate(sources: Sequence[Source], name: str) -> Variable:
+    setup, place = sources[0].setup, Place("covariates", column=name)
+    columns = []
+    for source in sources:
+        with at("covariates", source.side, column=name):
+            columns.append(Column.of(source, setup.name_in(source.side, name)))
+    columns, issues = share_labels(columns, place)
+    # A third code in a later export must not turn a choice of two into an amount.
+    seen = [dict(column.source.file.seen).get(column.name) for column in columns]
+    was_pair = all(seen) and len({label_key(value) for values in seen for value in values or ()}) == 2
+    is_categorical = setup.column(name).categorical or was_pair
+    try:
+        tables: dict[str, Column] = {column.source.side: column for column in columns}
+        covariate = describe_covariate(name, {side: c.values for side, c in tables.items()}, is_categorical)
+        values = tuple(covariate.read(column.values, side) for side, column in tables.items())
+    except InputError as error:
+        raise SetupError(str(error), place, matchings(columns[0], columns[-1])) from None
+    if covariate.is_numeric:
+        issues += about_two_codes(columns[0], columns[-1], place)
+        issues += _about_numbers(columns, place)
+    return Variable(replace(covariate, aliases=aliases(covariate, columns)), tuple(columns), values, tuple(issues))
+
+
+def aliases(covariate: Covariate, columns: Sequence[Column]) -> tuple[tuple[str, int], ...]:
+    """The files' own codes and spellings, which a list of patients may use too, unless the files disagree on one."""
+    if covariate.is_numeric:
+        return ()
+    meanings: dict[str, set[int | None]] = {}
+    for column in columns:
+        recodes = column.source.recodes(column.name)
+        as_written = {label: label for label in column.labels.values() if label not in recodes.values()}
+        for text, means in ({label_text(code): label for label, code in column.codes.items()} | recodes).items():
+            meanings.setdefault(text, set()).add(UNKNOWN if means is None else covariate.position(means))
+        for text in as_written:
+            meanings.setdefault(text, set()).add(covariate.position(text))
+    agreed = {text: next(iter(found)) for text, found in meanings.items() if len(found) == 1}
+    return tuple((text, at) for text, at in agreed.items() if at is not None and _adds_to(covariate, text, at))
+
+
+def _adds_to(covariate: Covariate, text: str, position: int) -> bool:
+    return position == UNKNOWN or label_key(text) != label_key(covariate.levels[position])
+
+
+def _about_numbers(columns: Sequence[Column], place: Place) -> Iterator[Issue]:
+    if any(holds_dates(column.values) for column in columns):
+        text = f"'{place.column}' is a date, and is read as a calendar year. An age or a duration is safer."
+        yield Issue("warning", place, text)
+    elif any(looks_like_identifier(column.values) for column in columns):
+        text = f"'{place.column}' looks like an identifier, which says nothing about a patient. Do not use it."
+        yield Issue("warning", place, text)
+    elif _seems_coded(columns[0]):
+        setup, name = columns[0].source.setup, columns[0].name
+        text = (
+            f"'{name}' holds {quoted(columns[0].labels.values())}, which are taken as amounts on a scale. Are they "
+            "codes for categories?"
+        )
+        codes = Option("They are codes", setup.with_column(name, categorical=True))
+        yield from ask(setup, f"amounts: {name}", place, text, codes, as_is="They are amounts", hint=_MARK_CODES)
+
+
+def _seems_coded(column: Column) -> bool:
+    """A few whole numbers, under a name for something that has no size."""
+    words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", column.name)}
+    if not words & _WITHOUT_SIZE or words & _COUNTING:
+        return False
+    return 2 < len(column.labels) <= MAX_CATEGORIES // 2 and all(key.isdigit() for key in column.labels)
+
+
+def about_covariate(variable: Variable, trial: Floats, cohort: Floats) -> Iterator[Issue]:
+    """Different units and one-sided categories, among the patients who are analysed."""
+    covariate, theirs = variable.covariate, variable.columns[-1]
+    place = Place("covariates", column=covariate.name)
+    if covariate.is_numeric:
+        if exceeds(ratio := ratio_apart(trial, cohort), 1.7):
+            options = tuple(conversions(theirs.source, [theirs.name], ratio))
+            yield Issue("warning", place, in_other_units(covariate.name, trial, cohort), options)
+        return
+    for side, has, lacks in (("trial", trial, cohort), ("cohort", cohort, trial)):
+        if only := [covariate.show(code) for code in np.setdiff1d(has, lacks) if not np.isnan(code)]:
+            text = (
+                f"Only the {side} has {quoted(only)} in '{covariate.name}'. If the other file spells "
+                "it differently, match the labels; if the trial excluded these patients, add a rule."
+            )
+            yield Issue("warning", place, text, matchings(variable.columns[0], theirs))

@@ -1,0 +1,113 @@
+"""The part of a set-up that is only words, and so can change without a new fit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from och_core.building import data_warnings
+from och_core.domain.covariates import Covariate
+from och_core.domain.labels import distinct_names, is_number, label_key, label_text
+from och_core.domain.profile import Flow, Profile
+from och_core.domain.scale import OutcomeLabels, Scale
+from och_core.errors import quoted
+from och_core.setup.issues import Place, SetupError
+from och_core.setup.parts import SIDES
+from och_core.setup.plain import PlainSetup
+
+
+def arm_names(setup: PlainSetup, fallback: tuple[str, str] = ("", "")) -> tuple[str, str]:
+    named = {label_key(code): name for code, name in setup.column(setup.treatment or "").names}
+    pools = (setup.trial.control, setup.trial.treated)
+    control, treated = (
+        given.strip() or " or ".join(named.get(label_key(label)) or _arm_name(label) for label in labels) or old
+        for given, labels, old in zip(setup.arm_names, pools, fallback, strict=True)
+    )
+    if control == treated:
+        raise SetupError(f"Both treatments are named '{control}'. Give them different names.", Place("words"))
+    return control, treated
+
+
+def _arm_name(label: str) -> str:
+    """A bare code would read as one more number in a sentence."""
+    return f"arm {label}" if is_number(label) or label in ("True", "False") else label
+
+
+def losses(flows: Sequence[Flow], arms: tuple[str, str]) -> Iterator[str]:
+    for side, flow in zip(SIDES, flows, strict=False):
+        yield from data_warnings.describe_losses(side, flow, arms)
+
+
+def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
+    chosen, arms = setup.outcomes[index], arm_names(setup, profile.arms)
+    name, follow_up = chosen.name.strip(), profile.follow_up
+    directions = {"lower": False, "higher": True}
+    if follow_up is None:
+        direction = directions.get(chosen.better or "")
+        name = name or setup.column(chosen.measure).label or chosen.measure or profile.outcome.name
+        labels = OutcomeLabels(name, chosen.unit.strip(), chosen.time_point.strip(), direction)
+    else:
+        follow_up = replace(follow_up, event=name, event_free=chosen.event_free.strip())
+        labels = replace(follow_up.labels(), higher_is_better=directions.get(chosen.better or "higher"))
+    rewritten = dict(zip(_about_arms(profile, profile.arms), _about_arms(profile, arms), strict=True))
+    is_plain = follow_up is None and not chosen.yes
+    return replace(
+        profile,
+        title=setup.title.strip(),
+        arms=arms,
+        outcome=replace(labels, kind=chosen.kind),
+        follow_up=follow_up,
+        scale=_reword_scale(setup, profile.scale, chosen.trial.column or "") if is_plain else profile.scale,
+        covariates=_reword_covariates(setup, profile.covariates, index, labels.name),
+        trial_source=setup.trial.source.strip(),
+        cohort_source=setup.cohort.source.strip(),
+        warnings=tuple(rewritten.get(text, text) for text in profile.warnings),
+        notes=tuple(rewritten.get(text, text) for text in profile.notes),
+    )
+
+
+def _about_arms(profile: Profile, arms: tuple[str, str]) -> Iterator[str]:
+    """The warnings and notes that name the arms."""
+    flows = (profile.trial_flow,) if profile.trial_only else (profile.trial_flow, profile.cohort_flow)
+    yield from losses(flows, arms)
+    for side, flow in zip(SIDES, flows, strict=False):
+        yield from data_warnings.about_flow(side, flow, arms)
+
+
+def _reword_covariates(
+    setup: PlainSetup, covariates: Sequence[Covariate], index: int, outcome: str
+) -> tuple[Covariate, ...]:
+    chosen, names = setup.outcomes[index], [covariate.name for covariate in covariates]
+    labels = {name: setup.column(name).label.strip() for name in names}
+    score = chosen.score_covariate if chosen.score_covariate not in setup.covariates else None
+    if score in labels and not labels[score]:
+        is_alone = sum(other.current_score or bool(other.trial.is_change) for other in setup.outcomes) < 2
+        labels[score] = "Current score" if is_alone and index == 0 else f"{outcome[:1].upper()}{outcome[1:]} today"
+    on_screen, reworded = distinct_names(names, labels), []
+    for covariate in covariates:
+        is_like_outcome = covariate.name == score and not chosen.yes and not setup.column(covariate.name).names
+        column = chosen.trial.column or "" if is_like_outcome else covariate.name
+        if covariate.is_numeric and setup.column(column).names and not is_like_outcome:
+            raise SetupError(
+                f"The codes of '{column}' have names, but it is read as a number. Mark it as categorical.",
+                Place("names", column=column),
+            )
+        levels, codes = _named(setup, column, covariate.codes or covariate.levels)
+        reworded.append(replace(covariate, label=on_screen[covariate.name], levels=levels, codes=codes))
+    return tuple(reworded)
+
+
+def _reword_scale(setup: PlainSetup, scale: Scale, column: str) -> Scale:
+    names, codes = _named(setup, column, scale.codes or scale.level_names)
+    return replace(scale, level_names=names, codes=codes)
+
+
+def _named(setup: PlainSetup, column: str, codes: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The levels' names, and their codes if any of those has been renamed."""
+    given = {label_key(code): label_text(name) for code, name in setup.column(column).names}
+    names = tuple(given.get(label_key(code)) or code for code in codes)
+    if len({name.casefold() for name in names}) < len(names):
+        raise SetupError(
+            f"The values of '{column}' are named {quoted(names, 12)}. Give each a name of its own, or merge them by "
+            "recoding one as the other.",
+            Place("names", column=column),
+        )
+    return names, () if names == codes else codes

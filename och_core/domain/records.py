@@ -1,0 +1,115 @@
+"""One record per patient, whether the table has one row per patient or one per visit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from och_core.arrays import Floats, Ints, Mask
+from och_core.domain.covariates import Covariate
+from och_core.domain.missing import Imputer
+
+OTHER_ARM = 2
+
+
+@dataclass(frozen=True)
+class Records:
+    """Patients' covariate values, arm (0 control, 1 treated) and outcomes. NaN is unknown.
+
+    For a time to an event, `after` is the time, and `event` is 1 if it ended in the event and 0 if not.
+    """
+
+    values: Floats
+    arm: Floats
+    before: Floats
+    after: Floats
+    event: Floats | None = field(default=None, kw_only=True)
+
+    def __len__(self) -> int:
+        return len(self.arm)
+
+    def __getitem__(self, rows: Mask | Ints | slice) -> Self:
+        columns = {part.name: getattr(self, part.name) for part in fields(self)}
+        return replace(self, **{name: column[rows] for name, column in columns.items() if column is not None})
+
+    @property
+    def has_before(self) -> Mask:
+        return ~np.isnan(self.before)
+
+    def has_after(self, arm: int | None = None) -> Mask:
+        measured = ~np.isnan(self.after)
+        return measured if arm is None else measured & (self.arm == arm)
+
+    def per_arm(self, rows: Mask) -> tuple[int, int]:
+        """How many of the marked patients each arm has."""
+        return int(np.sum(rows & (self.arm == 0))), int(np.sum(rows & (self.arm == 1)))
+
+    def in_fixed_order(self) -> Self:
+        """Sorted by content, so that no result depends on the order of a file's rows."""
+        events = () if self.event is None else (self.event,)
+        return self[np.lexsort((*events, self.before, self.after, *self.values.T[::-1], self.arm))]
+
+
+@dataclass(frozen=True)
+class Sample(Records):
+    """Records with their design matrix `x`, in which unknown covariates are filled in."""
+
+    x: Floats
+
+    @classmethod
+    def of(cls, records: Records, imputer: Imputer, covariates: Sequence[Covariate]) -> "Sample":
+        x = imputer.fill(records.values, covariates)
+        return cls(records.values, records.arm, records.before, records.after, x, event=records.event)
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """A table's records; which of them should have a follow-up outcome; and what was done to get them.
+
+    `repeated` counts the patients who had more than one outcome at a visit.
+    """
+
+    records: Records
+    due: Mask
+    notes: tuple[str, ...]
+    repeated: int = 0
+
+
+def merge_rows(rows: Records, visit: Floats, patient: Ints) -> Records:
+    """One record for each patient, with the average of their outcomes. `visit` is 0 before, 1 after, or NaN."""
+    # Covariates should predate treatment, so the visit before counts first and the follow-up last.
+    stage = np.select([visit == 0, visit == 1], [0, 2], default=1)
+    order = np.lexsort((*rows.values.T, stage))
+    values = pd.DataFrame(rows.values[order]).groupby(patient[order]).first()
+    outcomes = pd.DataFrame({"before": rows.before, "after": rows.after}).groupby(patient).mean()
+
+    # The arm at follow-up is the one that the outcome belongs to. Two arms there mean neither.
+    arms = pd.DataFrame({"after": np.where(visit == 1, rows.arm, np.nan), "any": rows.arm}).groupby(patient)
+    lowest, highest = arms.min(), arms.max()
+    agreed = lowest.mask(lowest < highest, OTHER_ARM)
+    columns = (values, agreed["after"].fillna(agreed["any"]), outcomes["before"], outcomes["after"])
+    event = None if rows.event is None else pd.Series(rows.event).groupby(patient).max().to_numpy()
+    return Records(*(column.to_numpy(dtype=float) for column in columns), event=event)
+
+
+def number_patients(identifiers: pd.Series, visit: Floats) -> Ints:
+    """A number for each row's patient. A row without an identifier is a patient of its own."""
+    if pd.api.types.is_numeric_dtype(identifiers):
+        patient = pd.factorize(identifiers)[0]
+    else:
+        written = identifiers.astype("string").str.strip().replace("", None)
+        patient, folded = (pd.factorize(text)[0] for text in (written, written.str.casefold()))
+        # "p1" and "P1" are one patient, unless both were seen at the same visit.
+        if folded.max() < patient.max() and count_repeated(folded, visit) == count_repeated(patient, visit):
+            patient = folded
+    anonymous = patient < 0
+    patient[anonymous] = patient.max() + 1 + np.arange(anonymous.sum())
+    return patient
+
+
+def count_repeated(patient: Ints, visit: Floats) -> int:
+    """How many patients have several rows for the visit before, or for the visit after."""
+    counts = [np.bincount(patient[(visit == v) & (patient >= 0)], minlength=patient.max() + 1) for v in (0, 1)]
+    return int(np.sum(np.maximum(*counts) > 1))

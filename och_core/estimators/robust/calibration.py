@@ -1,0 +1,151 @@
+"""Calibrate the cohort on the trial, averaging over the ways in which it may mislead.
+
+Given a hypothesis, everything is linear and Gaussian. The result is one mean and one covariance for
+both arms' coefficients. Outcomes are in SDs, and formula numbers are docs/method.md's.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product, repeat
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag, cholesky, solve_triangular
+from scipy.special import softmax
+
+from och_core.arrays import Floats
+from och_core.estimators.robust import priors
+from och_core.estimators.robust.averaging import (
+    Block,
+    Conditional,
+    Hypothesis,
+    Likelihood,
+    Moments,
+    average,
+    over_centres,
+    posterior,
+)
+from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.cohort import Hull, Surfaces
+from och_core.estimators.robust.priors import WeightPrior
+from och_core.estimators.robust.trial import Observations, TrialRows
+
+_PILOT_FITS = 2
+_UNIFORM_WEIGHTS = Moments(0.0, np.full(2, 0.5), np.eye(2) / 12)
+_WEIGHTS_OF_ONE = Moments(0.0, np.ones(2), np.zeros((2, 2)))
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The posterior of both arms' coefficients; and, supposing that a hull holds, its weights and far `ends`."""
+
+    coefficients: Floats
+    covariance: Floats
+    weights: Floats
+    weight_covariance: Floats
+    ends: Floats
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One account of how the truth relates to the cohort, whose error is scaled by these moments of the `weights`."""
+
+    hull: Hull
+    weight_priors: Sequence[WeightPrior]
+    departures: Block
+    weights: Moments
+
+
+class Fitted(NamedTuple):
+    """Under one candidate. The state is both arms' coefficients, and then each arm's slope on the baseline."""
+
+    state: Moments
+    weights: Moments
+
+
+def calibrate(surfaces: Surfaces, basis: Basis, trial: TrialRows, pattern: Callable[[Floats], Floats]) -> Calibration:
+    """Average over the hulls and the shifted cohort. `pattern` maps the weights to each row's relative noise."""
+    hulls, scales = surfaces.hulls, priors.effect_scales(surfaces.risk, trial.features.mean(axis=0))
+    beside_hull, shifted = (priors.departures(basis, scales, surfaces.score, beside_hull=b) for b in (True, False))
+
+    # Quick fits of the hulls settle what the posterior depends on: the noise, and the weights' moments.
+    noise, moments = trial.first_noise(), [_UNIFORM_WEIGHTS] * len(hulls)
+    for _ in range(_PILOT_FITS):
+        *within, _ = _weight_priors(hulls, trial, noise)
+        fits = _fit_all(map(Candidate, hulls, within, repeat(beside_hull.extremes()), moments), trial, noise)
+        moments = [fit.weights for fit in fits]
+        noise = trial.noise(average([fit.state for fit in fits]), pattern(np.clip(average(moments).mean, 0, 1)))
+
+    *within, at_ends = _weight_priors(hulls, trial, noise)
+    candidates = map(Candidate, hulls, within, repeat(beside_hull), moments)
+    *of_hulls, of_shifted = _fit_all(
+        [*candidates, Candidate(hulls[0], at_ends, shifted, _WEIGHTS_OF_ONE)], trial, noise
+    )
+    _, state, covariance = average([fit.state for fit in (*of_hulls, of_shifted)])
+    _, weights, weight_covariance = average([fit.weights for fit in of_hulls])
+
+    coefficients = state[:-2].reshape(2, -1)
+    doubt = priors.doubt_about_steps(basis, coefficients[1] - coefficients[0], _sd(noise))
+    ends = softmax([fit.weights.log_evidence for fit in of_hulls]) @ [hull.ends.mean for hull in hulls]
+    return Calibration(coefficients, covariance[:-2, :-2] + doubt, weights, weight_covariance, ends.reshape(2, -1))
+
+
+def _sd(noise: Floats) -> float:
+    return float(np.sqrt(noise.mean()))
+
+
+def _weight_priors(hulls: Sequence[Hull], trial: TrialRows, noise: Floats) -> list[list[WeightPrior]]:
+    lengths = [float(np.sqrt(np.mean((trial.features @ hull.directions.T) ** 2))) for hull in hulls]
+    return priors.weight_priors([length / _sd(noise) for length in lengths])
+
+
+def _fit_all(candidates: Iterable[Candidate], trial: TrialRows, noise: Floats) -> list[Fitted]:
+    observations = trial.observations(noise)
+    return [_fit_candidate(candidate, observations, _sd(noise)) for candidate in candidates]
+
+
+def _fit_candidate(candidate: Candidate, observations: Observations, noise_sd: float) -> Fitted:
+    """Formulas 6 to 8 over the candidate's hypotheses. The parameters are the two weights and then the departures."""
+    given_parameters, likelihood, log_constant = _observe(_prior_state(candidate, noise_sd), observations)
+    posteriors = []
+    for weights, departures in product(candidate.weight_priors, candidate.departures.hypotheses):
+        variances = np.concatenate([np.full(2, weights.sd**2), departures.variances])
+        at_zero = posterior(likelihood, Hypothesis(weights.probability * departures.probability, variances))
+        posteriors.append(over_centres(likelihood, at_zero, weights.centres))
+    log_evidence, mean, covariance = average(posteriors)
+    parameters = Moments(log_evidence + log_constant, mean, covariance)
+    return Fitted(
+        given_parameters.marginal(parameters), parameters._replace(mean=mean[:2], covariance=covariance[:2, :2])
+    )
+
+
+def _prior_state(candidate: Candidate, noise_sd: float) -> Conditional:
+    """Formulas 11 and 12: the state as the cohort alone gives it, for any value of the parameters."""
+    hull, (_, weights, weight_covariance) = candidate.hull, candidate.weights
+    gain = np.hstack([block_diag(*hull.directions[:, :, None]), noise_sd * candidate.departures.directions])
+    return Conditional(
+        np.concatenate([hull.anchor.mean, hull.anchor.mean, priors.BASELINE_SLOPES]),
+        np.pad(gain, ((0, 2), (0, 0))),
+        block_diag(hull.covariance(weights, weight_covariance), priors.BASELINE_SLOPE_COVARIANCE),
+    )
+
+
+def _observe(prior: Conditional, observations: Observations) -> tuple[Conditional, Likelihood, float]:
+    """Formulas 13 and 14: the state given the trial too; the parameters' likelihood; and its logarithm at zero.
+
+    The cohort's errors are correlated noise to the trial, so this is generalised least squares.
+    """
+    design, y = observations
+    cross_covariance = design @ prior.covariance
+    factor = cholesky(cross_covariance @ design.T + np.eye(len(y)), lower=True, check_finite=False)
+    residual, regressors, cross = (
+        solve_triangular(factor, each, lower=True, check_finite=False)
+        for each in (y - design @ prior.mean, design @ prior.gain, cross_covariance)
+    )
+    return (
+        Conditional(
+            prior.mean + cross.T @ residual, prior.gain - cross.T @ regressors, prior.covariance - cross.T @ cross
+        ),
+        Likelihood(regressors.T @ residual, regressors.T @ regressors),
+        float(-residual @ residual / 2 - np.log(factor.diagonal()).sum()),
+    )

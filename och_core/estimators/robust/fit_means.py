@@ -1,0 +1,84 @@
+"""The steps of the recommended method, in order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from och_core.arrays import Floats, single_threaded
+from och_core.domain.profile import Profile
+from och_core.domain.records import Sample
+from och_core.domain.scale import Scale
+from och_core.estimators.base import Progress
+from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.calibration import Calibration, calibrate
+from och_core.estimators.robust.cohort import Surfaces, fit_surfaces
+from och_core.estimators.robust.estimator import RobustEstimator
+from och_core.estimators.robust.lack_of_fit import allow_for_lack_of_fit
+from och_core.estimators.robust.mixture import learn_mixture
+from och_core.estimators.robust.regression import Prior, Sums, regress
+from och_core.estimators.robust.structure import choose_basis
+from och_core.estimators.robust.trial import TrialRows
+from och_core.estimators.robust.trial_shapes import fit_to_trial
+
+
+@dataclass(frozen=True)
+class RobustFit:
+    """The estimator, and the steps on the way to it that the checks need. The samples are in the outcome's units."""
+
+    estimator: RobustEstimator
+    trial: Sample
+    cohort: Sample
+    rows: TrialRows
+    surfaces: Surfaces
+    calibration: Calibration
+    calibrate_on: Callable[[TrialRows], Calibration]
+
+
+@single_threaded
+def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progress = lambda *_: None) -> RobustFit:
+    scale = profile.scale
+    in_units = trial, cohort
+    trial, cohort = _in_sds(trial, scale), _in_sds(cohort, scale)
+    use_before = profile.has_baseline and profile.baseline_covariate is None
+
+    progress(0.05, "Looking for patterns in the cohort")
+    basis = choose_basis(cohort, profile, use_before)
+    progress(0.2, "Learning from every cohort patient")
+    surfaces = fit_surfaces(basis, cohort, profile)
+    progress(0.55, "Learning how outcomes vary between people")
+    shapes = learn_mixture(basis, cohort, surfaces, scale, use_before)
+
+    def calibrate_on(rows: TrialRows) -> Calibration:
+        def noise_pattern(weights: Floats) -> Floats:
+            if surfaces.risk:
+                return surfaces.risk.relative_noise(rows.features)
+            return shapes.implied_variance(rows.features, rows.arm, weights, surfaces.after.mean.reshape(2, -1))
+
+        return calibrate(surfaces, basis, rows, noise_pattern)
+
+    progress(0.7, "Calibrating on the trial")
+    rows = _trial_rows(basis, trial, surfaces, profile)
+    calibration = calibrate_on(rows)
+    mixture = fit_to_trial(shapes, calibration, rows, profile)
+
+    widened = allow_for_lack_of_fit(calibration, basis, cohort, surfaces, use_before)
+    estimator = RobustEstimator(profile, basis, widened, mixture)
+    return RobustFit(estimator, *in_units, rows, surfaces, calibration, calibrate_on)
+
+
+def _in_sds(sample: Sample, scale: Scale) -> Sample:
+    return replace(sample, before=(sample.before - scale.mean) / scale.sd, after=(sample.after - scale.mean) / scale.sd)
+
+
+def _trial_rows(basis: Basis, trial: Sample, surfaces: Surfaces, profile: Profile) -> TrialRows:
+    features, known = basis.features(trial.x), trial.has_before
+    surprise: Floats = np.zeros(len(trial))
+    if known.sum() >= 10 and profile.baseline_covariate is None:
+        expected = surfaces.before.mean
+        if not profile.has_baseline:
+            expected = regress(Sums.of(features[known], trial.before[known]), Prior.of(basis)).mean
+        surprise[known] = trial.before[known] - features[known] @ expected
+        # Centred, so that the means are those of the trial's own patients even if it selected on the baseline.
+        surprise[known] -= surprise[known].mean()
+    return TrialRows(features, trial.arm, trial.after, surprise)

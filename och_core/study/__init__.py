@@ -1,1 +1,0 @@
-"""From two tables to one validated `Study`."""
