@@ -80,23 +80,26 @@ def _fit_outcome(study: Study, names: list[str], report: Progress) -> Iterator[M
     fitted = fit_robust(*parts, report) if RECOMMENDED in names else None
     robust = cache(lambda: fitted or fit_robust(*parts))
     checks = cache(lambda: run_checks(robust()))
-    regressions = None
+    regressions, alone = None, fit_trial_only(study.profile, study.trial)
     for name in names:
         if name == RECOMMENDED:
-            yield Model(robust().estimator, checks)
+            yield Model(robust().estimator, checks, trial_alone=alone)
             continue
         report(0.3, f"Fitting {name}")
         regressions = regressions or Regressions(study.trial, study.cohort, study.profile.scale)
         estimator = PaperEstimator(name, *parts, lambda: robust().estimator, regressions)
         estimator.effect_coefficients()
-        yield Model(estimator, checks)
+        yield Model(estimator, checks, trial_alone=alone)
 
 
 def _fit_time_to_event(study: Study, method: str, report: Progress) -> Model:
     if method != RECOMMENDED and not study.profile.trial_only:
         raise paper_refusal(method)
     fitted = fit_survival(study.profile, study.trial, study.cohort, report)
-    return Model(fitted.estimator, None if study.profile.trial_only else cache(lambda: run_survival_checks(fitted)))
+    if study.profile.trial_only:
+        return Model(fitted.estimator, None)
+    alone = fit_survival(replace(study.profile, trial_only=True), study.trial, study.cohort).estimator
+    return Model(fitted.estimator, cache(lambda: run_survival_checks(fitted)), trial_alone=alone)
 
 
 def _known(method: str) -> str:

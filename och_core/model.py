@@ -7,16 +7,18 @@ from functools import cache
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from och_core.arrays import Floats
+from och_core.checks.confirmation import Witness, signs, verdicts
 from och_core.checks.evidence import Evidence
 from och_core.checks.paper import for_paper_method
 from och_core.checks.rewording import reword_evidence
 from och_core.checks.tipping import tipping_points
 from och_core.domain.profile import Eligibility, Patients, Profile
-from och_core.domain.results import Chances, Densities, Estimate, Goal
+from och_core.domain.results import Chances, Densities, Estimate, Goal, Verdicts
 from och_core.domain.sliders import Sliders
 from och_core.errors import InputError, InputWarning, PrivacyWarning
 from och_core.estimators.answering import Answer, Inquiry, Summary
@@ -55,6 +57,7 @@ class Model:
     others: tuple["Model", ...] = ()
     setup: Setup | None = None
     is_outdated: bool = False
+    trial_alone: Estimator | None = None
     # The file that it was opened from, and its fingerprint. A model that is derived from it has none.
     _opened: tuple[bytes, str] | None = field(default=None, init=False)
 
@@ -132,6 +135,22 @@ class Model:
         """The effect together with its interval."""
         return self._inquiry(patients).effect(level)
 
+    def verdict(self, patients: Patients, goal: Goal | None = None, level: float = 0.95) -> Verdicts:
+        """Which way the effect clearly goes, or the chance of a `goal`, and whether the trial shows so too."""
+        inquiry = self._inquiry(patients)
+        difference = inquiry.chances(goal, level).difference if goal else inquiry.effect(level)
+        return self.verdict_on(difference, inquiry.values, goal, level)
+
+    def verdict_on(
+        self, difference: Estimate, values: Floats, goal: Goal | None = None, level: float = 0.95
+    ) -> Verdicts:
+        """`verdict`, for a difference that is at hand. `values` are the patients', as `profile.read` gives them."""
+        return verdicts(difference, self._signs_in_trial(difference, values, goal, level))
+
+    def adjustment(self, patients: Patients) -> Floats:
+        """How far adjusting for the cohort's own columns moved each patient's effect. NaN if there are none."""
+        return self._inquiry(patients).averaged(self.estimator.adjustment)
+
     def densities(self, patients: Patients) -> Densities:
         """Each patient's outcome densities under both treatments, with their components."""
         return self._inquiry(patients).densities()
@@ -151,7 +170,9 @@ class Model:
 
     def at_time(self, time: float) -> "Model":
         """For a time to an event: the same outcome's model, answering at an earlier time than the horizon."""
-        return replace(self, estimator=self._in_time().at_time(time), others=(), setup=None)
+        earlier, alone = self._in_time().at_time(time), self.trial_alone
+        alone = alone.at_time(time) if isinstance(alone, SurvivalEstimator) else alone
+        return replace(self, estimator=earlier, trial_alone=alone, others=(), setup=None)
 
     def eligibility(self, patients: Patients) -> list[Eligibility]:
         """Whether each patient would have been in the trial, and whether the cohort has anyone alike."""
@@ -208,8 +229,20 @@ class Model:
     @property
     def contents(self) -> Contents:
         """What the study file holds."""
-        outcomes = (FittedOutcome.of(m.estimator, m.checks and m.checks(), m.is_outdated) for m in self.outcomes)
+        outcomes = (
+            FittedOutcome.of(m.estimator, m.checks and m.checks(), m.is_outdated, m.trial_alone) for m in self.outcomes
+        )
         return Contents(self.setup.to_toml() if self.setup else None, tuple(outcomes))
+
+    def _signs_in_trial(self, difference: Estimate, values: Floats, goal: Goal | None, level: float) -> np.ndarray:
+        if self.profile.trial_only:
+            return signs(difference)
+        if self.trial_alone:
+            return Witness(self.trial_alone).signs(values, goal, level)
+        # A file of an earlier release knows only the whole trial's effect.
+        found = [each.trial_only for each in self.evidence.comparisons if each.group == "eligible"]
+        sign = sum((effect.low > 0) - (effect.high < 0) for effect in found)
+        return np.full(len(values), -sign if goal and goal.direction == "at most" else sign)
 
     def _in_time(self) -> SurvivalEstimator:
         if not isinstance(self.estimator, SurvivalEstimator):
@@ -253,4 +286,5 @@ def combine(models: Sequence[Model], setup: Setup | None = None) -> Model:
 
 def _restored(outcome: FittedOutcome) -> Model:
     evidence = outcome.evidence
-    return Model(outcome.estimator(), (lambda: evidence) if evidence else None, is_outdated=outcome.is_outdated)
+    checks = (lambda: evidence) if evidence else None
+    return Model(outcome.estimator(), checks, is_outdated=outcome.is_outdated, trial_alone=outcome.trial_alone())

@@ -150,6 +150,13 @@ class Study:
         cohort_unit: str = "",
         event_name: str = "",
         event_free: str = "",
+        adjust_for: Iterable[str] = (),
+        competing_value: Any = None,
+        entry: str | None = None,
+        start: str | None = None,
+        cluster: str | None = None,
+        weight: str | None = None,
+        exposure: str | None = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name not in ("self", "trial", "cohort")}
         setup = Setup.of(setup_of(trial, cohort, keywords))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -57,14 +58,24 @@ def read_identifiers(source: Source, visits: Floats) -> Ints | None:
         return number_patients(source.column(source.file.patient), visits)
 
 
-def gather(source: Source, covariates: Sequence[Floats], measured: Measured | None) -> Gathered:
+def _read_clusters(source: Source) -> Floats | None:
+    if source.file.cluster is None:
+        return None
+    with at("cluster", source.side):
+        return pd.factorize(source.column(source.file.cluster), sort=True, use_na_sentinel=False)[0].astype(float)
+
+
+def gather(
+    source: Source, covariates: Sequence[Floats], measured: Measured | None, recorded: Floats | None = None
+) -> Gathered:
     """A file's records. Nobody is left out here but rows of other visits."""
     count = len(source.table)
     measured, visit = measured or Measured(np.full(count, np.nan)), read_visits(source)
     values = np.column_stack([np.empty((count, 0)), *covariates])
     before = np.where(visit == 0, measured.outcome, np.nan) if measured.baseline is None else measured.baseline
     after = np.where(visit == 1, measured.outcome, np.nan)
-    rows = Records(values, read_arms(source), before, after, event=measured.event)
+    rows = Records(values, read_arms(source), before, after, cluster=_read_clusters(source), recorded=recorded)
+    rows = replace(rows, event=measured.event, entry=measured.entry, exposure=measured.exposure)
 
     notes = []
     if other_visits := int(np.isnan(visit).sum()):

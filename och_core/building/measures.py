@@ -10,7 +10,8 @@ from och_core.building.levels import Levels, find_levels
 from och_core.building.matching import Column, about_two_codes, share_labels
 from och_core.building.sources import Source
 from och_core.domain.follow_up import about_event_column, read_events, read_times, time_unit, unit_in_name
-from och_core.domain.labels import recoded
+from och_core.domain.labels import codes_of, label_key, recoded
+from och_core.domain.records import COMPETING
 from och_core.errors import quoted
 from och_core.reading import open_questions
 from och_core.setup.issues import Control, Issue, Place, at
@@ -24,6 +25,8 @@ class Measured:
     outcome: Floats
     baseline: Floats | None = None
     event: Floats | None = None
+    entry: Floats | None = None
+    exposure: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,11 @@ def _read_scores(sources: Sequence[Source]) -> Outcome:
     if not levels.words:
         issues += about_two_codes(columns[0], columns[len(sources) - 1], place)
     measured = {s.side: Measured(values["outcome", s.side], values.get(("baseline", s.side))) for s in sources}
+    for source in (source for source in sources if source.columns.exposure):
+        with at("exposure", source.side, source.index):
+            exposure = read_times(source.column(source.columns.exposure or ""), source.side)
+        rate = measured[source.side].outcome / np.where(exposure > 0, exposure, np.nan)
+        measured[source.side] = replace(measured[source.side], outcome=rate, exposure=exposure)
     categories = tuple(column for column in columns if levels.words or column.has_had_two_values)
     return Outcome(measured, levels, categories, (*issues, *levels.issues))
 
@@ -95,7 +103,11 @@ def _read_times(sources: Sequence[Source]) -> Outcome:
             times = read_times(time.values, side, units[-1], units[0])
         with at("event", side, source.index):
             happened = read_events(event.values, side, chosen)
-        measured[side] = Measured(np.where(np.isnan(happened), np.nan, times), event=happened)
+            if competing := source.spelled(event.name, columns.competing_values):
+                happened[codes_of(event.values, dict.fromkeys(map(label_key, competing), 1.0)) == 1] = COMPETING
+        with at("entry", side, source.index):
+            entry = read_times(source.column(columns.entry), side, units[-1], units[0]) if columns.entry else None
+        measured[side] = Measured(np.where(np.isnan(happened), np.nan, times), event=happened, entry=entry)
         events.append(event)
         issues += (
             Issue("warning", source.place("event"), text) for text in about_event_column(event.values, side, chosen)

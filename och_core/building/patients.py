@@ -7,6 +7,7 @@ import numpy as np
 
 from och_core.arrays import Floats
 from och_core.building import column_questions
+from och_core.building.adjusters import read_adjusters
 from och_core.building.changes import OneScale, on_one_scale
 from och_core.building.covariates import Variable, aliases
 from och_core.building.gathering import about_rows, gather
@@ -24,6 +25,7 @@ class Patients:
 
     outcome: Outcome
     covariates: tuple[Covariate, ...]
+    adjusters: tuple[Covariate, ...]
     trial: Gathered
     cohort: Gathered
     is_change: bool
@@ -34,9 +36,10 @@ class Patients:
 def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_rules: Sequence[Variable]) -> Patients:
     """The trial's records end on the values of the columns `in_rules`."""
     outcome, recorded = read_outcome(sources), recording(sources)
+    adjusters, adjusted_for = read_adjusters(sources[1])
     gathered = [
         gather(sources[0], [v.values[0] for v in (*covariates, *in_rules)], outcome.measured["trial"]),
-        gather(sources[1], [v.values[1] for v in covariates], outcome.measured.get("cohort")),
+        gather(sources[1], [v.values[1] for v in covariates], outcome.measured.get("cohort"), adjusted_for),
     ]
     records = [g.records for g in gathered[: len(recorded)]]
     is_time = sources[0].outcome.is_time_to_event
@@ -59,7 +62,7 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
         records = [replace(own, before=np.where(own.has_before | own.has_after(), 0.0, np.nan)) for own in records]
     gathered[: len(records)] = [replace(g, records=own) for g, own in zip(gathered, records, strict=False)]
     notes = (*(text for g in gathered[: len(records)] for text in g.notes), *outcome.levels.notes, *scaled.notes)
-    return Patients(outcome, described, gathered[0], gathered[1], scaled.is_change, tuple(issues), notes)
+    return Patients(outcome, described, adjusters, gathered[0], gathered[1], scaled.is_change, tuple(issues), notes)
 
 
 def _current_score(sources: Sequence[Source], outcome: Outcome, scaled: OneScale) -> Covariate | None:

@@ -45,7 +45,9 @@ def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
         name = name or setup.column(chosen.measure).label or chosen.measure or profile.outcome.name
         labels = OutcomeLabels(name, chosen.unit.strip(), chosen.time_point.strip(), direction)
     else:
-        follow_up = replace(follow_up, event=name, event_free=chosen.event_free.strip())
+        follow_up = replace(
+            follow_up, event=name, event_free=chosen.event_free.strip(), competing=chosen.competing_name.strip()
+        )
         labels = replace(follow_up.labels(), higher_is_better=directions.get(chosen.better or "higher"))
     rewritten = dict(zip(_about_arms(profile, profile.arms), _about_arms(profile, arms), strict=True))
     is_plain = follow_up is None and not chosen.yes

@@ -108,6 +108,8 @@ def build(sources: Sequence[Source]) -> Built:
         cohort_support=(_arm_support(cohort, 0, patients.covariates), _arm_support(cohort, 1, patients.covariates)),
         trial_only=chosen.trial_only,
         follow_up=measure.follow_up,
+        adjusters=patients.adjusters,
+        clusters=(trial.cluster_count, cohort.cluster_count),
     )
     profile = rewording.reword(setup, profile, sources[0].index)
     return Built(profile, trial, cohort, patients.trial.records, issues, categories)
@@ -154,13 +156,14 @@ def _scale(sources: Sequence[Source], patients: Patients, analysed: _Analysed) -
 def _follow_up(sources: Sequence[Source], patients: Patients, analysed: _Analysed) -> _Measure:
     setup, index, unit, recorded = sources[0].setup, sources[0].index, patients.outcome.time_unit, recording(sources)
     files = [
-        horizon.Followed.of(source.side, records.after, records.event, records.arm)
+        horizon.Followed.of(source.side, records.after, 1.0 * (records.event == 1), records.arm)
         for source, records in zip(recorded, analysed.records, strict=False)
         if records.event is not None
     ]
     given, suggested = sources[0].outcome.horizon, horizon.suggest_horizon(files, unit)
     with at("horizon", outcome=index):
         follow_up = FollowUp(suggested if given is None else checked_horizon(given), unit)
+    follow_up = replace(follow_up, has_competing=any(source.columns.competing_values for source in recorded))
     try:
         units_given = all(source.columns.time_unit for source in recorded)
         found = horizon.check_follow_up(files, follow_up, rewording.arm_names(setup), units_given=units_given)

@@ -172,10 +172,42 @@ class SingleSources:
 
 
 @dataclass(frozen=True)
+class Treated:
+    """Who of the cohort got the treatment, in groups along the `covariate` at this position.
+
+    `points` are the groups' typical values, and `excluded` is the share of each whom the rules turn away. `fitter` is
+    how much better an outcome was to be expected for the treated than for the untreated, on the same treatment. It
+    is in the outcome's units, and signed as an effect is. It is empty if nothing is adjusted for.
+    """
+
+    covariate: int
+    points: Floats
+    patients: Floats
+    excluded: Floats
+    share_treated: Floats
+    fitter: tuple[Interval, ...]
+
+
+@dataclass(frozen=True)
+class SelectionCheck:
+    """Who got the treatment? `moved` is how far adjusting moved the effect of the eligible, and of the excluded.
+
+    If the cohort has no columns of its own to adjust for, this could not be checked, and both that and `verdict` are
+    None. It is a caution that the excluded were chosen otherwise than the eligible, since the trial cannot correct it.
+    """
+
+    verdict: Verdict | None
+    along: tuple[Treated, ...]
+    moved: tuple[Interval, Interval] | None = None
+
+
+@dataclass(frozen=True)
 class Evidence:
     """All checks of a study. `rehearsal` is None if the trial is too small to spare an edge.
 
     `bias` and `curves` are None in a file of format 1. Times to an event have `survival` in place of `curves`.
+    Files before format 3 have no `selection`. A trial's paper has no `rehearsal` and no `curves`, which need rows, and
+    an arm of its `hull` that the paper does not report is NaN.
     """
 
     hull: HullCheck
@@ -187,3 +219,4 @@ class Evidence:
     bias: Interval | None = None
     curves: CurvesCheck | None = None
     survival: SurvivalCheck | None = None
+    selection: SelectionCheck | None = None

@@ -128,7 +128,7 @@ def describe_covariate(name: str, columns: dict[str, pd.Series], categorical: bo
         return Covariate(name, name)
 
     labels = {where: _categories(column, where) for where, column in columns.items()}
-    in_trial, in_cohort = labels["trial"], labels.get("cohort", labels["trial"])
+    in_trial, in_cohort = ([*labels.values()][at] for at in (0, -1))
     if not in_trial.keys() & in_cohort.keys():
         raise InputError(
             f"The column '{name}' is labelled differently in the two files: {quoted(in_trial.values())} in "

@@ -47,17 +47,24 @@ class FollowUp:
     """How far a study looks, and its words.
 
     `unit` is one of `TIME_UNITS`, or empty if nobody has said. `event` is a noun, as "recurrence or
-    death". `event_free` completes "58 of 100 people are", as "alive and free of recurrence".
+    death". `event_free` completes "58 of 100 people are", as "alive and free of recurrence". `competing` is the
+    noun for a competing event, if the study has one.
     """
 
     horizon: float
     unit: str = ""
     event: str = ""
     event_free: str = ""
+    has_competing: bool = False
+    competing: str = ""
 
     @property
     def event_words(self) -> str:
         return self.event or "the event"
+
+    @property
+    def competing_words(self) -> str:
+        return self.competing or "death from another cause"
 
     @property
     def event_free_words(self) -> str:

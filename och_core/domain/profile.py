@@ -14,6 +14,7 @@ from och_core.domain.follow_up import FollowUp
 from och_core.domain.labels import find_column, matching_columns
 from och_core.domain.missing import Imputer
 from och_core.domain.numbers import resolution
+from och_core.domain.reported import Reported
 from och_core.domain.rules import Rule, exclusions
 from och_core.domain.scale import OutcomeLabels, Scale
 from och_core.domain.support import Support, equal_rows
@@ -72,7 +73,8 @@ class Profile:
     """A study without its patients.
 
     `baseline_covariate` is the position of the current score, if any. `trial_only` marks an outcome that the
-    cohort lacks, and `follow_up` a time to an event.
+    cohort lacks, and `follow_up` a time to an event. `adjusters` are the cohort's own columns that are adjusted for.
+    `clusters` counts those of the trial and of the cohort, or is zero. `reported` takes the place of the trial's rows.
     """
 
     title: str
@@ -95,6 +97,9 @@ class Profile:
     cohort_support: tuple[Support, Support]
     trial_only: bool = False
     follow_up: FollowUp | None = None
+    adjusters: tuple[Covariate, ...] = ()
+    clusters: tuple[int, int] = (0, 0)
+    reported: Reported | None = None
 
     def position(self, name: str) -> int | None:
         """Which covariate has this name."""

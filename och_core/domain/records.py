@@ -12,13 +12,16 @@ from och_core.domain.covariates import Covariate
 from och_core.domain.missing import Imputer
 
 OTHER_ARM = 2
+COMPETING = 2
 
 
 @dataclass(frozen=True)
 class Records:
     """Patients' covariate values, arm (0 control, 1 treated) and outcomes. NaN is unknown.
 
-    For a time to an event, `after` is the time, and `event` is 1 if it ended in the event and 0 if not.
+    For a time to an event, `after` is the time, and `event` is 1 if it ended in the event, `COMPETING` if in a
+    competing one, and 0 if in neither. The patient was at risk from `entry`. A rate was observed over its `exposure`.
+    `cluster` numbers groups of patients, and `recorded` has the values of the columns that are adjusted for.
     """
 
     values: Floats
@@ -26,6 +29,10 @@ class Records:
     before: Floats
     after: Floats
     event: Floats | None = field(default=None, kw_only=True)
+    entry: Floats | None = field(default=None, kw_only=True)
+    exposure: Floats | None = field(default=None, kw_only=True)
+    cluster: Floats | None = field(default=None, kw_only=True)
+    recorded: Floats | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.arm)
@@ -38,6 +45,10 @@ class Records:
     def has_before(self) -> Mask:
         return ~np.isnan(self.before)
 
+    @property
+    def cluster_count(self) -> int:
+        return 0 if self.cluster is None else len(np.unique(self.cluster))
+
     def has_after(self, arm: int | None = None) -> Mask:
         measured = ~np.isnan(self.after)
         return measured if arm is None else measured & (self.arm == arm)
@@ -48,8 +59,10 @@ class Records:
 
     def in_fixed_order(self) -> Self:
         """Sorted by content, so that no result depends on the order of a file's rows."""
-        events = () if self.event is None else (self.event,)
-        return self[np.lexsort((*events, self.before, self.after, *self.values.T[::-1], self.arm))]
+        ties = [part for part in (self.exposure, self.entry, self.event) if part is not None]
+        if self.recorded is not None:
+            ties.insert(0, np.nansum(self.recorded, axis=1))
+        return self[np.lexsort((*ties, self.before, self.after, *self.values.T[::-1], self.arm))]
 
 
 @dataclass(frozen=True)
@@ -61,7 +74,7 @@ class Sample(Records):
     @classmethod
     def of(cls, records: Records, imputer: Imputer, covariates: Sequence[Covariate]) -> "Sample":
         x = imputer.fill(records.values, covariates)
-        return cls(records.values, records.arm, records.before, records.after, x, event=records.event)
+        return cls(**{part.name: getattr(records, part.name) for part in fields(Records)}, x=x)
 
 
 @dataclass(frozen=True)
@@ -91,7 +104,14 @@ def merge_rows(rows: Records, visit: Floats, patient: Ints) -> Records:
     agreed = lowest.mask(lowest < highest, OTHER_ARM)
     columns = (values, agreed["after"].fillna(agreed["any"]), outcomes["before"], outcomes["after"])
     event = None if rows.event is None else pd.Series(rows.event).groupby(patient).max().to_numpy()
-    return Records(*(column.to_numpy(dtype=float) for column in columns), event=event)
+
+    def first(part: Floats | None) -> Floats | None:
+        if part is None:
+            return None
+        return pd.DataFrame(part[order]).groupby(patient[order]).first().to_numpy().reshape(-1, *part.shape[1:])
+
+    merged = Records(*(column.to_numpy(dtype=float) for column in columns), event=event, entry=first(rows.entry))
+    return replace(merged, exposure=first(rows.exposure), cluster=first(rows.cluster), recorded=first(rows.recorded))
 
 
 def number_patients(identifiers: pd.Series, visit: Floats) -> Ints:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from och_core.arrays import Floats, Mask
+from och_core.arrays import Floats, Ints, Mask
 from och_core.domain.scale import Scale
 from och_core.errors import InputError
 
@@ -17,6 +17,14 @@ class Estimate(NamedTuple):
     value: Floats
     low: Floats
     high: Floats
+
+
+class Verdicts(NamedTuple):
+    """For each patient, the `sign` of a difference, or 0 where its interval holds zero; and whether the trial's
+    nearest patients show the same. What is not `confirmed`, only the routine-care records suggest."""
+
+    sign: Ints
+    confirmed: Mask
 
 
 class Components(NamedTuple):

@@ -55,6 +55,10 @@ class Estimator(ABC):
         mixtures = self.mixtures(x) if mixtures is None else mixtures
         return mixtures.sum(axis=2) @ goal.covers(self.profile.scale), self.chance_variance(x, mixtures, goal)
 
+    def adjustment(self, x: Floats) -> Floats:
+        """How far the cohort's own columns moved the effect at each row. NaN for a fit that used none."""
+        return np.full(len(x), np.nan)
+
     def stays_as_before(self, x: Floats, mixtures: Floats) -> Mask:
         """Rows by arms: whether the second part is people who stay as before treatment. Few methods can tell."""
         return np.zeros(mixtures.shape[:2], dtype=bool)

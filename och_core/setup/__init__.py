@@ -4,12 +4,23 @@ from importlib import import_module
 from typing import Any
 
 from och_core.setup.issues import Issue, Option, Place, SetupError
-from och_core.setup.parts import SIDES, ColumnSetup, FileSetup, OutcomeColumns, OutcomeSetup, ReadSetup, Recode, Side
+from och_core.setup.parts import (
+    SIDES,
+    ColumnSetup,
+    FileSetup,
+    FurtherEvent,
+    OutcomeColumns,
+    OutcomeSetup,
+    ReadSetup,
+    Recode,
+    Side,
+)
 
 __all__ = [
     "SIDES",
     "ColumnSetup",
     "FileSetup",
+    "FurtherEvent",
     "Issue",
     "Option",
     "OutcomeColumns",

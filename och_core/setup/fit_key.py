@@ -13,6 +13,7 @@ def fit_key(setup: PlainSetup, index: int) -> str:
     chosen = setup.outcomes[index]
     used = {side: {name_key(name) for name in setup.used_columns(side, index)} for side in SIDES}
     wordless = replace(chosen, name="", unit="", time_point="", better=None, kind="benefit", event_free="")
+    wordless = replace(wordless, better_word="", competing_name="")
     rules = setup.plain_rules
     names = (*setup.covariates, *(name for rule in rules for name in rule.columns))
     about = [key for key in setup.confirmed if not key.startswith(f"{NAMES}:")]
@@ -22,6 +23,7 @@ def fit_key(setup: PlainSetup, index: int) -> str:
         [(name, setup.name_in("cohort", name), setup.column(name).categorical) for name in names],
         rules,
         setup.method,
+        () if chosen.trial_only else setup.adjust_for,
         sorted(
             key for key in about if any(name_key(key).endswith(f": {name}") for name in used["trial"] | used["cohort"])
         ),

@@ -26,6 +26,13 @@ Control = Literal[
     "names",
     "rules",
     "words",
+    "cluster",
+    "weight",
+    "start",
+    "entry",
+    "exposure",
+    "adjust",
+    "paper",
 ]
 Severity = Literal["needed", "problem", "question", "warning"]
 NAMES = "names"

@@ -84,12 +84,18 @@ class FileSetup:
         The column of the arms, and the values that are pooled into each. Other arms are left out.
     patient
         A column that identifies patients, so that their rows are paired and counted once.
+    cluster
+        A column of groups whose patients are not independent, such as the practices that were randomised.
+    weight
+        A column that says how many patients each row stands for.
     visit, before, after
         For one row per visit: the visit column and its values. `before` may stay None.
     keep
         Only rows with one of these values in each of these columns are used. They are the file's own values.
     recode, multiply
         Values that mean another or are missing; and (column, factor), to convert a unit.
+    bands
+        Columns of numbers that are cut into the other file's bands, which are given by their labels.
     reading, source
         How to read the file, and where it comes from, in words.
     seen
@@ -109,10 +115,13 @@ class FileSetup:
     reading: ReadSetup = ReadSetup()
     source: str = ""
     seen: ByColumn = field(default=(), compare=False, repr=False)
+    cluster: str | None = None
+    weight: str | None = None
+    bands: ByColumn = ()
 
     def __post_init__(self) -> None:
         tidy(self, control=texts, treated=texts, before=label_text, after=label_text, recode=several)
-        tidy(self, keep=_pairs(texts), multiply=_pairs(float), seen=_pairs(texts))
+        tidy(self, keep=_pairs(texts), multiply=_pairs(float), seen=_pairs(texts), bands=_pairs(texts))
 
     def recodes_of(self, column: str) -> dict[str, str | None]:
         return {r.value: r.means for r in self.recode if name_key(r.column) == name_key(column)}
@@ -122,6 +131,18 @@ class FileSetup:
         same = (name_key(column), label_key(value))
         others = tuple(r for r in self.recode if (name_key(r.column), label_key(r.value)) != same)
         return replace(self, recode=others if means == value else (*others, Recode(column, value, means)))
+
+
+@dataclass(frozen=True)
+class FurtherEvent:
+    """Another time and its event, in one file. The outcome is whichever event comes first."""
+
+    column: str
+    event: str
+    event_values: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        tidy(self, event_values=texts)
 
 
 @dataclass(frozen=True)
@@ -139,6 +160,17 @@ class OutcomeColumns:
     event, event_values, time_unit
         For a time to an event, which `column` then holds: the column that says whether the event happened,
         its values that mean so, and the time's unit.
+    competing_values, further_events
+        The values of `event` that mean another event, which rules this one out; and events that count as this one.
+    start, last_contact, follow_up_ends
+        The date that time counts from, if `column` holds dates. Where `column` is blank, follow-up ended at the
+        column `last_contact`, or else at the time `follow_up_ends`.
+    entry
+        When each row came under observation: a late entry, or the start of a period.
+    treatment_start
+        When treatment began, if that can be after time zero. It is judged at the outcome's `landmark`.
+    exposure
+        The time at risk over which `column` counts events. The outcome is then their rate.
     """
 
     column: str | None = None
@@ -149,9 +181,18 @@ class OutcomeColumns:
     event: str | None = None
     event_values: tuple[str, ...] = ()
     time_unit: str = ""
+    competing_values: tuple[str, ...] = ()
+    further_events: tuple[FurtherEvent, ...] = ()
+    start: str | None = None
+    last_contact: str | None = None
+    follow_up_ends: float | None = None
+    entry: str | None = None
+    treatment_start: str | None = None
+    exposure: str | None = None
 
     def __post_init__(self) -> None:
         tidy(self, keep=_pairs(texts), after=label_text, event_values=texts)
+        tidy(self, competing_values=texts, further_events=several, follow_up_ends=float)
 
 
 @dataclass(frozen=True)
@@ -173,6 +214,11 @@ class OutcomeSetup:
     name, unit, time_point, better, kind, event_free
         Words, which need no new fit. For a time to an event, `name` is the event ("recurrence") and
         `event_free` its absence ("alive and free of recurrence").
+    better_word, competing_name
+        Words too. For an outcome of two words, the one that is better; it replaces `better`. And the competing
+        event, as a noun ("death from another cause").
+    landmark
+        For a time to an event: only patients still at risk at this time count, on the treatment that they had then.
     """
 
     trial: OutcomeColumns = OutcomeColumns()
@@ -191,9 +237,12 @@ class OutcomeSetup:
     better: Better | None = None
     kind: Kind = "benefit"
     event_free: str = ""
+    better_word: str = ""
+    competing_name: str = ""
+    landmark: float | None = None
 
     def __post_init__(self) -> None:
-        tidy(self, levels=texts, yes=texts, horizon=float, bounds=lambda ends: tuple(map(float, ends)))
+        tidy(self, levels=texts, yes=texts, horizon=float, landmark=float, bounds=lambda ends: tuple(map(float, ends)))
 
     def columns(self, side: Side) -> OutcomeColumns:
         if side == "trial":

@@ -7,6 +7,7 @@ from och_core.domain.labels import label_text, name_key
 from och_core.domain.profile import Profile
 from och_core.domain.rules import Condition, Rule
 from och_core.setup.parts import SCORE_IN_VISITS, ColumnSetup, FileSetup, OutcomeSetup, Side, several, tidy
+from och_core.setup.published import PublishedTrial
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class PlainSetup:
         Words: the study's name, those of control and treated, and a description.
     confirmed
         The questions that were answered with "it is right as it is".
+    adjust_for
+        The cohort's own columns that were known before treatment. The trial need not have them.
+    published
+        What the trial's paper reports, if there is no file of the trial.
     """
 
     trial: FileSetup = field(default_factory=FileSetup)
@@ -44,10 +49,12 @@ class PlainSetup:
     arm_names: tuple[str, str] = ("", "")
     about: str = ""
     confirmed: tuple[str, ...] = ()
+    adjust_for: tuple[str, ...] = ()
+    published: PublishedTrial | None = None
 
     def __post_init__(self) -> None:
         tidy(self, outcomes=several, columns=several, arm_names=tuple, confirmed=several)
-        tidy(self, covariates=lambda names: tuple(map(str, several(names))))
+        tidy(self, **dict.fromkeys(("covariates", "adjust_for"), lambda names: tuple(map(str, several(names)))))
         tidy(self, rules=lambda rules: tuple(Rule.parse(r) if isinstance(r, str) else r for r in several(rules)))
 
     @property
@@ -68,12 +75,15 @@ class PlainSetup:
     def used_columns(self, side: Side, outcome: int | None = None) -> list[str]:
         """The columns that one file must have, for all outcomes or for one."""
         file = self.file(side)
-        names = [file.treatment, file.patient, file.visit, *dict(file.keep)]
+        names = [file.treatment, file.patient, file.visit, file.cluster, file.weight, *dict(file.keep)]
         for chosen in self.outcomes if outcome is None else [self.outcomes[outcome]]:
             columns = chosen.columns(side)
             names += [columns.column, columns.baseline, columns.event, *dict(columns.keep)]
+            names += [columns.start, columns.last_contact, columns.entry, columns.treatment_start, columns.exposure]
+            names += [name for further in columns.further_events for name in (further.column, further.event)]
         names += [self.name_in(side, name) for name in self.covariates]
         names += [name for rule in self.rules for name in rule.columns if side == "trial"]
+        names += self.adjust_for if side == "cohort" else ()
         return [name for name in dict.fromkeys(names) if name is not None]
 
     @classmethod

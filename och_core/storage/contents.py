@@ -30,7 +30,10 @@ class RobustParts:
 
 @dataclass(frozen=True)
 class FittedOutcome:
-    """One outcome's fit, of one kind. The paper's methods have the `rows` of trial and cohort beside `robust`."""
+    """One outcome's fit, of one kind. The paper's methods have the `rows` of trial and cohort beside `robust`.
+
+    Beside another fit, `trial_only` or `trial_hazards` is the trial alone, which confirms verdicts.
+    """
 
     method: str
     profile: Profile
@@ -40,10 +43,17 @@ class FittedOutcome:
     rows: tuple[Sample, Sample] | None = None
     trial_only: TrialRegression | None = None
     hazards: Hazards | None = None
+    trial_hazards: Hazards | None = None
 
     @classmethod
-    def of(cls, estimator: Estimator, evidence: Evidence | None, is_outdated: bool) -> "FittedOutcome":
+    def of(
+        cls, estimator: Estimator, evidence: Evidence | None, is_outdated: bool, trial_alone: Estimator | None
+    ) -> "FittedOutcome":
         outcome = cls(estimator.method, estimator.profile, evidence, is_outdated)
+        if isinstance(trial_alone, TrialOnlyEstimator):
+            outcome = replace(outcome, trial_only=trial_alone.regression)
+        elif isinstance(trial_alone, SurvivalEstimator):
+            outcome = replace(outcome, trial_hazards=trial_alone.hazards)
         match estimator:
             case RobustEstimator():
                 return replace(outcome, robust=_parts(estimator))
@@ -60,12 +70,19 @@ class FittedOutcome:
         """Raises ValueError if a part is missing."""
         if self.hazards and self.profile.follow_up:
             return SurvivalEstimator(self.profile, self.hazards)
-        if self.trial_only:
+        if self.trial_only and self.profile.trial_only:
             return TrialOnlyEstimator(self.profile, self.trial_only)
         if self.robust is None or self.evidence is None:
             raise ValueError("The outcome has no fit, or no checks.")
         robust = RobustEstimator(self.profile, self.robust.basis, self.robust.calibration, self.robust.mixture)
         return robust if self.rows is None else PaperEstimator(self.method, self.profile, *self.rows, lambda: robust)
+
+    def trial_alone(self) -> Estimator | None:
+        if self.profile.trial_only:
+            return None
+        if self.trial_hazards:
+            return SurvivalEstimator(self.profile, self.trial_hazards)
+        return TrialOnlyEstimator(self.profile, self.trial_only) if self.trial_only else None
 
 
 def _parts(estimator: RobustEstimator) -> RobustParts:

@@ -10,7 +10,9 @@ from och_core.checks.evidence import (
     HullSide,
     OverlapCheck,
     Rehearsal,
+    SelectionCheck,
     SingleSources,
+    Treated,
     WeightsCheck,
 )
 from och_core.checks.survival_evidence import KaplanMeier, Panel, SurvivalCheck
@@ -20,6 +22,7 @@ from och_core.domain.follow_up import FollowUp
 from och_core.domain.missing import Imputer
 from och_core.domain.profile import Flow, Profile, Span
 from och_core.domain.records import Sample
+from och_core.domain.reported import Figure, Reported
 from och_core.domain.rules import Condition, Rule
 from och_core.domain.scale import OutcomeLabels, Scale
 from och_core.domain.support import Support
@@ -50,6 +53,7 @@ RECORDS: dict[str, type] = {
     "Design": Design,
     "Draws": Draws,
     "Evidence": Evidence,
+    "Figure": Figure,
     "FittedOutcome": FittedOutcome,
     "Flow": Flow,
     "FollowUp": FollowUp,
@@ -68,11 +72,13 @@ RECORDS: dict[str, type] = {
     "Range": Range,
     "Region": Region,
     "Rehearsal": Rehearsal,
+    "Reported": Reported,
     "RobustParts": RobustParts,
     "Rule": Rule,
     "Sample": Sample,
     "Scale": Scale,
     "Scatter": Scatter,
+    "SelectionCheck": SelectionCheck,
     "Shape": Shape,
     "SingleSources": SingleSources,
     "Span": Span,
@@ -81,6 +87,7 @@ RECORDS: dict[str, type] = {
     "SurvivalCheck": SurvivalCheck,
     "SurvivalRegion": SurvivalRegion,
     "Term": Term,
+    "Treated": Treated,
     "TrialRegression": TrialRegression,
     "WeightsCheck": WeightsCheck,
 }

@@ -12,7 +12,7 @@ from och_core.storage.codec import Decoder, Encoder, Layout
 from och_core.storage.contents import Contents, FittedOutcome, RobustParts
 from och_core.storage.records import RECORDS
 
-VERSION = 2
+VERSION = 3
 
 Fields = dict[str, Any]
 
@@ -49,4 +49,9 @@ def _from_version_1(record: str, fields: Fields) -> Fields:
     return {"setup": None, "outcomes": (FittedOutcome(**fields, robust=robust, is_outdated=True),)}
 
 
-_MIGRATIONS: dict[int, Callable[[str, Fields], Fields]] = {1: _from_version_1}
+def _from_version_2(record: str, fields: Fields) -> Fields:
+    """Fields that it lacks default to answering as it did."""
+    return fields
+
+
+_MIGRATIONS: dict[int, Callable[[str, Fields], Fields]] = {1: _from_version_1, 2: _from_version_2}

@@ -26,6 +26,9 @@ class Survival:
         The average time without the event, up to each time: the restricted mean, in the unit of `times`.
     time_gained
         Treated minus control in that average.
+    competing
+        With a competing event, the chance of having had that first. `chances` is then one minus the event's
+        cumulative incidence, so the chance of neither is `chances` minus this.
     """
 
     times: Floats
@@ -34,6 +37,7 @@ class Survival:
     control_time: Floats
     treated_time: Floats
     time_gained: Estimate
+    competing: Chances | None = None
 
     @property
     def control(self) -> Floats:

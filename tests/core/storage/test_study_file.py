@@ -139,7 +139,7 @@ SPOILED = {
     "flipped byte": (lambda content: content[:9000] + bytes([content[9000] ^ 1]) + content[9001:], "damaged"),
     "edited": (edited(b'"Drug"', b'"Other"'), "damaged"),
     "pickle": (with_pickle, "damaged"),
-    "newer": (edited(b'"version": 2', b'"version": 3'), "newer release.*Upgrade"),
+    "newer": (edited(b'"version": 3', b'"version": 4'), "newer release.*Upgrade"),
     "empty": (lambda content: b"", "not a study file"),
     "a table": (lambda content: b"age,sex\n50,F\n", "not a study file"),
     "another archive": (lambda content: zipped({"sheet.xml": b""}), "not a study file"),
