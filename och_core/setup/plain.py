@@ -131,6 +131,13 @@ class PlainSetup:
 
         return tuple(Rule.all_of([plain(condition) for condition in rule.conditions]) for rule in self.rules)
 
+    def has_current_score(self, index: int) -> bool:
+        """Whether both files pair this outcome with each patient's own before treatment, which can be a covariate."""
+        chosen = self.outcomes[index]
+        files = ((chosen.trial, self.trial), (chosen.cohort, self.cohort))
+        is_paired = all(columns.baseline or (file.before and file.patient) for columns, file in files)
+        return is_paired and not (chosen.is_time_to_event or chosen.trial_only)
+
     def file(self, side: Side) -> FileSetup:
         return self.trial if side == "trial" else self.cohort
 
