@@ -1,6 +1,6 @@
 """A set-up and its files at one moment, with all that follows from them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -20,7 +20,10 @@ FitKey = tuple[str, ...]
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """It never changes, so slow work on one cannot mix in the choices that were made meanwhile."""
+    """It never changes, so slow work on one cannot mix in the choices that were made meanwhile.
+
+    With a paper, the cohort's file is the `trial` too.
+    """
 
     setup: Setup
     trial: Upload | None
@@ -29,6 +32,10 @@ class Draft:
     @property
     def has_files(self) -> bool:
         return bool(self.trial and self.cohort)
+
+    @property
+    def has_paper(self) -> bool:
+        return self.setup.published is not None
 
     def upload(self, side: Side) -> Upload:
         if (upload := self.trial if side == "trial" else self.cohort) is None:
@@ -42,20 +49,28 @@ class Draft:
     def fit_keys(self) -> tuple[FitKey, ...]:
         """For each outcome, all that its fit depends on. An opened study stays as it is until both files are there."""
         files = [self.upload(side).digest for side in SIDES if self.has_files]
+        files.append(repr(self.setup.published))
         return tuple((*files, self.setup.fit_key(index)) for index in range(len(self.setup.outcomes)))
 
     @once
     def review(self) -> "Review":
         return self.setup.review(self.table("trial"), self.table("cohort"))
 
+    @once
+    def issues(self) -> tuple[Issue, ...]:
+        """With a paper, what is said of both files is about one."""
+        found = self.review.issues if self.has_files else ()
+        cohorts = {replace(i.place, side="trial") for i in found if self.has_paper and i.place.side == "cohort"}
+        return tuple(issue for issue in found if issue.place not in cohorts)
+
     @property
     def unsettled(self) -> list[Issue]:
         """Python goes ahead with a question open, but the page does not."""
-        return [issue for issue in self.review.issues if issue.severity != "warning"]
+        return [issue for issue in self.issues if issue.severity != "warning"]
 
     def study(self) -> "Study":
         """Raises InputError with the first thing that is still needed."""
-        if self.unsettled or self.review.study is None:
+        if self.review.study is None or self.unsettled:
             raise InputError(self.unsettled[0].text)
         return self.review.study
 

@@ -10,18 +10,36 @@ STEPS = {
     "outcomes": "Outcomes",
     "covariates": "Patient details",
     "exclusions": "Exclusions",
+    "paper": "The paper",
     "fit": "Check and fit",
 }
 _STEP_OF_CONTROL = {
-    **dict.fromkeys(("file", "rows", "patient"), "data"),
+    **dict.fromkeys(("file", "rows", "patient", "cluster", "weight"), "data"),
     **dict.fromkeys(("treatment", "arms", "words"), "treatments"),
     **dict.fromkeys(("visits", "outcome", "baseline", "levels", "event", "horizon", "direction"), "outcomes"),
-    **dict.fromkeys(("covariates", "names"), "covariates"),
+    **dict.fromkeys(("start", "entry", "exposure"), "outcomes"),
+    **dict.fromkeys(("covariates", "names", "adjust"), "covariates"),
     "rules": "exclusions",
+    "paper": "paper",
 }
 
 
+def steps_of(setup: Setup) -> dict[str, str]:
+    """The paper's form has the exclusions among its figures."""
+    unused = "paper" if setup.published is None else "exclusions"
+    return {step: title for step, title in STEPS.items() if step != unused}
+
+
+def in_place_of(step: str, setup: Setup) -> str:
+    """The step itself, or the one that this set-up has instead."""
+    return step if step in steps_of(setup) else "paper" if step == "exclusions" else "exclusions"
+
+
 def step_of(issue: Issue, setup: Setup) -> str:
+    return in_place_of(_home(issue, setup), setup)
+
+
+def _home(issue: Issue, setup: Setup) -> str:
     """A question about a column's values is asked where that column is chosen."""
     place = issue.place
     if place.control in ("rows", "names") and place.outcome is not None:
@@ -32,6 +50,8 @@ def step_of(issue: Issue, setup: Setup) -> str:
     if place.column == setup.file(side).treatment:
         return "treatments"
     if place.control == "names" or place.column in (setup.name_in(side, name) for name in setup.covariates):
+        return "covariates"
+    if side == "cohort" and place.column in setup.adjust_for:
         return "covariates"
     if outcome_of(issue, setup) is not None:
         return "outcomes"
@@ -44,7 +64,7 @@ def outcome_of(issue: Issue, setup: Setup) -> int | None:
     if place.outcome is not None or place.control != "file" or place.column is None:
         return place.outcome
     for index, outcome in enumerate(setup.outcomes):
-        own = [outcome.columns(side) for side in SIDES if place.side in (side, None)]
-        if any(place.column in (columns.column, columns.baseline, columns.event) for columns in own):
+        alone = Setup(outcomes=(outcome,))
+        if any(place.column in alone.used_columns(side) for side in SIDES if place.side in (side, None)):
             return index
     return None

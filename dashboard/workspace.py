@@ -4,12 +4,14 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from dashboard.draft import Draft, FitKey
+from dashboard.mirroring import mirrored
 from dashboard.uploads import Slot
 from och_core import InputError, Model, Setup, combine
 from och_core.domain.rules import Condition, Rule
 from och_core.model import Progress
 from och_core.once import once
 from och_core.setup import SIDES, Issue, ReadSetup, Side
+from och_core.setup.published import PublishedTrial
 
 if TYPE_CHECKING:
     from dashboard.consult.state import Consult
@@ -34,12 +36,13 @@ class Fitted:
 
 @dataclass
 class Editing:
-    """What a set-up cannot hold: the outcome on screen, half a rule, rules that are switched off, half a range."""
+    """What a set-up cannot hold: the outcome on screen, rules that are off, and whatever is half entered."""
 
     outcome: int = 0
     conditions: tuple[Condition, ...] = ()
     rules: tuple[Rule, ...] = ()
     bounds: dict[int, tuple[float | None, float | None]] = field(default_factory=dict)
+    typed: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -54,6 +57,7 @@ class Workspace:
     _draft: Draft | None = None
     _fitted: Fitted | None = None
     _guessed: Setup = field(default_factory=Setup)
+    _other_way: tuple[Setup, Setup, Editing] | None = None
     _saved: tuple[Setup, tuple[FitKey, ...] | None] = field(default_factory=lambda: (Setup(), None))
 
     @classmethod
@@ -69,12 +73,21 @@ class Workspace:
     @property
     def name(self) -> str:
         """What the pages call this study."""
-        files = " with ".join(slot.upload.name for slot in self.slots.values() if slot.upload)
+        files = " with ".join(upload.name for side in self.sides if (upload := self.slots[side].upload))
         return self.setup.title.strip() or files or "Your study"
 
     @property
+    def sides(self) -> tuple[Side, ...]:
+        """The files that the study is made from."""
+        return SIDES if self.setup.published is None else ("cohort",)
+
+    @property
+    def lacking(self) -> list[Side]:
+        return [side for side in self.sides if not self.slots[side].upload]
+
+    @property
     def draft(self) -> Draft:
-        draft, now = self._draft, Draft(self.setup, self.slots["trial"].upload, self.slots["cohort"].upload)
+        draft, now = self._draft, Draft(self.setup, self.slots[self.sides[0]].upload, self.slots["cohort"].upload)
         if draft and draft.setup is now.setup and draft.trial is now.trial and draft.cohort is now.cohort:
             return draft
         self._draft = now
@@ -83,6 +96,14 @@ class Workspace:
     @property
     def has_files(self) -> bool:
         return self.draft.has_files
+
+    def use_paper(self, has_paper: bool) -> None:
+        """Take the trial from its paper, or from its file. Each way keeps its own choices, so nothing is lost."""
+        if has_paper != self.draft.has_paper:
+            fresh = Setup(published=PublishedTrial() if has_paper else None), Setup(), Editing()
+            self._other_way, taken_up = (self.setup, self._guessed, self.editing), self._other_way or fresh
+            self.setup, self._guessed, self.editing = taken_up
+            self.files_changed()
 
     def take_file(self, side: Side, name: str, content: bytes) -> None:
         setup = self.setup
@@ -103,8 +124,10 @@ class Workspace:
                 from och_core.suggesting.adapting import adapted
 
                 setup = adapted(draft.suggester, setup)
+            setup = replace(setup, published=draft.setup.published)
             for side, upload in zip(SIDES, (draft.trial, draft.cohort), strict=True):
                 setup = setup.with_file(side, reading=ReadSetup.of(upload.options)) if upload else setup
+            setup = mirrored(Setup() if is_untouched else draft.setup, setup)
             # Guessing takes time, in which the user may have chosen something.
             if self.draft is draft:
                 self.setup, self._guessed = setup, _unread(setup) if is_untouched else self._guessed
@@ -112,22 +135,24 @@ class Workspace:
 
     def change(self, setup: Setup) -> None:
         """Take a changed set-up, and read a file again if that says to read it differently."""
-        self.setup, is_reread = setup, False
-        for side, slot in self.slots.items():
-            if slot.upload and slot.upload.options != (options := setup.file(side).reading.options):
+        self.setup, is_reread = mirrored(self.setup, setup), False
+        for side in self.sides:
+            slot, options = self.slots[side], self.setup.file(side).reading.options
+            if slot.upload and slot.upload.options != options:
                 slot.read(replace(slot.upload, options=options))
                 is_reread = True
         if is_reread:
             self.files_changed()
 
     def open_setup(self, setup: Setup) -> None:
-        self.editing = Editing()
+        self.use_paper(setup.published is not None)
+        self.setup, self.editing = Setup(), Editing()
         self.change(setup)
         self.files_changed()
         self.mark_saved(self.setup)
 
     def start_afresh(self) -> None:
-        self.setup, self._guessed, self.editing = Setup(), Setup(), Editing()
+        self.setup, self._guessed, self.editing = Setup(published=self.setup.published), Setup(), Editing()
         self.files_changed()
 
     def answer(self, issue: Issue, label: str) -> None:
@@ -199,12 +224,14 @@ class Workspace:
         """Whether closing the page would lose choices or a fit."""
         setup, keys = self._saved
         fitted = self.current
-        return self.setup != setup or (fitted is not None and fitted.keys != keys)
+        is_changed = self.setup not in (setup, Setup(published=PublishedTrial()))
+        return is_changed or (fitted is not None and fitted.keys != keys)
 
 
 def _unread(setup: Setup) -> Setup:
-    """Saying how to read a file is no choice about its columns."""
-    return setup.with_file("trial", reading=ReadSetup()).with_file("cohort", reading=ReadSetup())
+    """Saying how to read a file, or what a paper reports, is no choice about the columns."""
+    unread = setup.with_file("trial", reading=ReadSetup()).with_file("cohort", reading=ReadSetup())
+    return replace(unread, published=None)
 
 
 def _words_of(model: Model) -> Setup:

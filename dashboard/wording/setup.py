@@ -16,16 +16,20 @@ from och_core.setup import Side
 from och_core.suggesting import labels_in
 
 ABOUT_FILES = (
-    "Both need the treatment, the outcome, and what was known of each patient beforehand. CSV, Excel, SPSS, Stata, "
+    "A file needs the treatment, the outcome, and what was known of each patient beforehand. CSV, Excel, SPSS, Stata, "
     "SAS, Parquet and REDCap files all work. They stay in memory, for this tab only."
 )
-ABOUT_OPENED = (
-    "Names and other words can be changed in the next steps, with no new fit. To change anything else, load the two "
-    "files again: the study remembers its choices, but not the files."
+ABOUT_PAPER = (
+    "You type in its criteria, a few lines of its Table 1 and its results, in step 5. No trial file is needed."
 )
-ONLY_WORDS = "Without the two files, only words can be changed. To change anything else, load them under Files."
+ABOUT_OPENED = (
+    "Names and other words can be changed in the next steps, with no new fit. To change anything else, load the "
+    "data again: the study remembers its choices, but no file."
+)
+ONLY_WORDS = "Without the data, only words can be changed. To change anything else, load them under Files."
 _WHY_NEEDED = {
-    "trial": "Only a randomised trial can show how much of a difference seen in routine care is the treatment's doing.",
+    "trial": "Only a randomised trial can show how much of a difference seen in routine care is the treatment's doing. "
+    "If you lack its file, its paper will do.",
     "cohort": (
         "A trial alone says nothing about the patients whom it left out. That takes a cohort from routine care that "
         "includes them, with patients on both treatments."
@@ -36,10 +40,12 @@ _KEYWORDS = re.compile(rf" \({_KEYWORD}(?:, {_KEYWORD})*\)(?=[.,;]| or | and )")
 _LEVELS_SHOWN, _ENDS_SHOWN, _LONGEST = 4, 6, 60
 
 
-def missing_files(sides: Sequence[Side]) -> str:
+def missing_files(sides: Sequence[Side], has_paper: bool) -> str:
+    if has_paper:
+        return "Load the cohort first. The paper's figures come in step 5, once its columns are known."
     if len(sides) == 1:
         return f"The {sides[0]}'s file is still missing. {_WHY_NEEDED[sides[0]]}"
-    return "This step needs two files: a randomised trial, and a cohort from routine care."
+    return "This step needs a cohort from routine care, and a randomised trial's file or its paper."
 
 
 def without_keywords(text: str) -> str:

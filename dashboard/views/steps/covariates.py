@@ -34,7 +34,8 @@ def show(form: Form) -> None:
     else:
         st.caption(ONLY_WORDS)
     if form.setup.covariates:
-        headings = ("In the trial", "In the cohort", "Name on screen, with its unit")
+        files = ("In the cohort", "") if form.draft.has_paper else ("In the trial", "In the cohort")
+        headings = (*files, "Name on screen, with its unit")
         with st.container(key="column-headings"):
             for cell, heading in zip(st.columns(_WIDTHS, gap="xsmall"), headings, strict=False):
                 cell.caption(heading)
@@ -78,15 +79,9 @@ def _row(form: Form, name: str) -> None:
         other.markdown(plain(theirs))
         _code_names(form, name, _fitted_codes(form, name))
         return
-    with other:
-        form.column(
-            f"{plain(name)} in the cohort",
-            f"cohort-of-{name}",
-            "cohort",
-            theirs,
-            lambda setup, new: setup.with_column(name, cohort=None if new == name else new),
-            label_visibility="collapsed",
-        )
+    if not draft.has_paper:
+        with other:
+            _in_cohort(form, name)
     found = [labels_in(draft.values(side, form.setup.name_in(side, name))) for side in SIDES]
     labels = list(distinct_labels(label for own in found for label in own).values())
     are_few = bool(found[0]) and len(labels) <= _MOST_CODES
@@ -105,6 +100,17 @@ def _row(form: Form, name: str) -> None:
     form.say("covariates", "names", column=name)
     for side in SIDES:
         form.say("file", side=side, column=form.setup.name_in(side, name))
+
+
+def _in_cohort(form: Form, name: str) -> None:
+    form.column(
+        f"{plain(name)} in the cohort",
+        f"cohort-of-{name}",
+        "cohort",
+        form.setup.name_in("cohort", name),
+        lambda setup, new: setup.with_column(name, cohort=None if new == name else new),
+        label_visibility="collapsed",
+    )
 
 
 def _match(form: Form, name: str) -> None:
@@ -137,7 +143,7 @@ def _values(form: Form, name: str, labels: list[str], are_codes: bool) -> None:
         st.checkbox(f"The numbers of {plain(name)} are codes, not amounts", **binding)
     if not are_codes and labels and not all(map(is_number, labels)):
         _code_names(form, name, labels)
-    for cell, side in zip(st.columns(2), SIDES, strict=True):
+    for cell, side in zip(st.columns(2), form.workspace.sides, strict=False):
         if (column := form.setup.name_in(side, name)) in form.draft.table(side):
             with cell:
                 missing_values(form, side, column, f"covariate-{name}")

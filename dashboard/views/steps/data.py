@@ -7,11 +7,11 @@ import streamlit as st
 
 from dashboard.examples import EXAMPLES, example_file
 from dashboard.session import OPENED, OWN, SCENARIO, Session, current_session
-from dashboard.views.common import bound_to, download, go_to, plain
+from dashboard.views.common import bound, bound_to, download, go_to, plain
 from dashboard.views.files import file_details, file_summary, uploaded
 from dashboard.views.steps.form import Form
 from dashboard.views.steps.tidying import changes_in_words, tidying
-from dashboard.wording.setup import ABOUT_FILES, ABOUT_OPENED, missing_files
+from dashboard.wording.setup import ABOUT_FILES, ABOUT_OPENED, ABOUT_PAPER, missing_files
 from dashboard.workspace import Workspace
 from och_core import InputError, Setup, load
 from och_core.domain.labels import matching_columns
@@ -36,11 +36,21 @@ def show(form: Form) -> None:
     _introduction(session, workspace, source)
     for column, side in zip(st.columns(2, gap="medium"), SIDES, strict=True):
         with column, st.container(gap="xsmall"):
-            _file(form, side, source)
+            if side in workspace.sides:
+                _file(form, side, source)
+            else:
+                st.markdown(f":small[{_FILE_LABELS[side]}]")
+                _paper_or_file(form, source)
+                st.markdown(ABOUT_PAPER if source == OWN else "From its published paper.")
     if form.draft.has_files:
         _offer_to_start_afresh(form)
-    elif len(lacking := [side for side in SIDES if not workspace.slots[side].upload]) == 1:
-        st.info(missing_files(lacking))
+    elif len(workspace.lacking) == 1 and not form.draft.has_paper:
+        st.info(missing_files(workspace.lacking, has_paper=False))
+
+
+def _paper_or_file(form: Form, source: str) -> None:
+    if source == OWN:
+        st.toggle("I have the trial's paper", **bound("has-paper", form.draft.has_paper, form.workspace.use_paper))
 
 
 def _sources(session: Session) -> None:
@@ -106,6 +116,8 @@ def _file(form: Form, side: Side, source: str) -> None:
         partial(workspace.take_file, side),
     ):
         st.rerun()
+    if side == "trial":
+        _paper_or_file(form, source)
     file_summary(slot, name)
     with st.container(horizontal=True, gap="xsmall"):
         file_details(slot, name, workspace.files_changed, answered=True)
@@ -149,7 +161,8 @@ def _rows(form: Form, side: Side) -> None:
 
 def _offer_to_start_afresh(form: Form) -> None:
     """Earlier choices are kept even for a file that lacks their columns, since that may be the wrong file."""
-    table = form.draft.table("trial")
-    if lacking := [name for name in form.setup.used_columns("trial") if not matching_columns(table, name)]:
-        st.warning(plain(f"The set-up uses {quoted(lacking)}, which this trial's file lacks. Is it another study?"))
+    table, used = form.draft.table("trial"), form.setup.used_columns(form.whose("trial"))
+    if lacking := [name for name in used if not matching_columns(table, name)]:
+        text = f"The set-up uses {quoted(lacking)}, which this {form.whose('trial')}'s file lacks. Is it another study?"
+        st.warning(plain(text))
         st.button("Start a new set-up from these files", on_click=form.workspace.start_afresh)

@@ -24,7 +24,7 @@ QUESTION = "Whom did the trial turn away?"
 def show(form: Form) -> None:
     if not form.draft.has_files:
         st.caption(ONLY_WORDS)
-        st.markdown("\n".join(f"- {plain(rule_in_words(r, form.setup))}" for r in form.setup.rules) or "No criteria.")
+        criteria(form)
         return
     st.markdown(
         "Enter its exclusion criteria, even if they remove nobody: they mark whose results are extrapolated. "
@@ -45,6 +45,17 @@ def show(form: Form) -> None:
             _picture(study)
         else:
             st.caption("Once the earlier steps are settled, this shows whom the rules remove.")
+
+
+def criteria(form: Form) -> None:
+    """The rules alone, without what they remove from a trial's file."""
+    if not form.draft.has_files:
+        st.markdown("\n".join(f"- {plain(rule_in_words(r, form.setup))}" for r in form.setup.rules) or "No criteria.")
+        return
+    _new_rule(form)
+    for rule in _listed(form, form.setup):
+        _criterion(form, rule)
+    form.say("rules")
 
 
 def _listed(form: Form, setup: Setup) -> tuple[Rule, ...]:

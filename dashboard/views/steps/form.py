@@ -13,7 +13,7 @@ from dashboard.views.common import bound, guarded, plain
 from dashboard.wording.setup import about_column, column_line, without_keywords
 from dashboard.workspace import Workspace
 from och_core import Setup
-from och_core.setup import Issue, Place, Side
+from och_core.setup import SIDES, Issue, Place, Side
 from och_core.suggesting import Offer
 
 # It is given the set-up as it is when the user acts, which may be newer than the one on screen.
@@ -34,6 +34,17 @@ class Form:
     @property
     def setup(self) -> Setup:
         return self.draft.setup
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        """The files that have controls. With a paper the trial's stand for the cohort's, since choices start there."""
+        return SIDES[:1] if self.draft.has_paper else SIDES
+
+    def whose(self, side: Side) -> Side:
+        return "cohort" if self.draft.has_paper else side
+
+    def label(self, side: Side, text: str) -> str:
+        return f"{self.whose(side).capitalize()}: {text}"
 
     def bind(self, key: str, value: Any, edit: Edit) -> dict[str, Any]:
         return bound(key, value, lambda new: self.workspace.change(edit(self.workspace.setup, new)))
@@ -100,6 +111,8 @@ class Form:
 
     def about(self, *controls: str, **place: Any) -> list[Issue]:
         """The step's issues at these controls whose place has these values, as in `side="trial"`."""
+        if self.draft.has_paper:
+            place.pop("side", None)
         return [
             issue
             for issue in self.issues

@@ -1,41 +1,45 @@
 """What surrounds every step: the study's name, the list of steps with what each still needs, and the way on."""
 
 from html import escape
+from importlib import import_module
 
 import streamlit as st
 
 from dashboard.draft import Draft
+from dashboard.locations import ASSETS
 from dashboard.session import current_session
-from dashboard.steps import STEPS, outcome_of, step_of
+from dashboard.steps import STEPS, in_place_of, outcome_of, step_of, steps_of
 from dashboard.views.common import PAGES_KEY, button_to, guarded
-from dashboard.views.steps import covariates, data, exclusions, last_step, outcomes, treatments
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import missing_files, without_keywords
 from dashboard.workspace import Workspace
-from och_core.setup import SIDES, Issue
+from och_core.setup import Issue
 
-_VIEWS = dict(zip(STEPS, (data, treatments, outcomes, covariates, exclusions, last_step), strict=True))
+_MODULES = {"paper": "paper_form", "fit": "last_step"}
 _NEEDS_SHOWN = 2
 
 
 def show(step: str) -> None:
     workspace = current_session().workspace
     draft = workspace.draft
+    step = in_place_of(step, draft.setup)
+    view = import_module(f"dashboard.views.steps.{_MODULES.get(step, step)}")
+    st.html(ASSETS / "steps.css")
     rail, main = st.container(key="rail"), st.container(key="step", gap="xsmall")
     with main:
-        st.title(_VIEWS[step].QUESTION, anchor=False)
+        st.title(view.QUESTION, anchor=False)
         with st.container(key="checking"), st.spinner("Checking the data"):
-            issues = draft.review.issues if draft.has_files else ()
+            issues = draft.issues
     with rail:
         _rail(workspace, draft, issues, step)
     with main:
         form = Form(workspace, draft, [issue for issue in issues if step_of(issue, draft.setup) == step])
         if step != "data" and not (draft.has_files or workspace.was_fitted):
-            st.info(missing_files([side for side in SIDES if not workspace.slots[side].upload]))
+            st.info(missing_files(workspace.lacking, draft.has_paper))
             button_to("data", "Go to Files")
             return
         with guarded():
-            _VIEWS[step].show(form)
+            view.show(form)
         form.say_the_rest()
         if step != "fit":
             _onward(step, is_settled=all(issue.severity == "warning" for issue in form.issues), workspace=workspace)
@@ -45,11 +49,11 @@ def _rail(workspace: Workspace, draft: Draft, issues: tuple[Issue, ...], here: s
     unsaved = "<small>Not saved yet</small>" * workspace.is_unsaved
     st.html(f'<p class="och-study">Study: <b>{escape(workspace.name)}</b>{unsaved}</p>')
     is_fitted, is_reached = workspace.current is not None, draft.has_files
-    for number, (step, title) in enumerate(STEPS.items(), 1):
+    for number, (step, title) in enumerate(steps_of(draft.setup).items(), 1):
         own = [issue for issue in issues if step_of(issue, draft.setup) == step]
         needs = [_need(issue, draft) for issue in own if issue.severity != "warning"]
         if step == "data" and not (draft.has_files or is_fitted):
-            needs = [f"Load the {side}'s file." for side in SIDES if not workspace.slots[side].upload]
+            needs = [f"Load the {side}'s file." for side in workspace.lacking]
         if step == "fit" and workspace.was_fitted and not is_fitted:
             needs = ["The fit is out of date."]
         # A step cannot be fully checked before those above it are settled.
@@ -73,7 +77,7 @@ def _need(issue: Issue, draft: Draft) -> str:
 
 
 def _onward(step: str, is_settled: bool, workspace: Workspace) -> None:
-    order = list(STEPS)
+    order = list(steps_of(workspace.setup))
     position = order.index(step)
     with st.container(key="onward", horizontal=True):
         if position:

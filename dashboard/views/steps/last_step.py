@@ -7,7 +7,7 @@ from html import escape
 
 import streamlit as st
 
-from dashboard.steps import STEPS, step_of
+from dashboard.steps import in_place_of, step_of, steps_of
 from dashboard.views.common import OUT_OF_DATE, button_to, download, file_stem, go_to, plain, save_button
 from dashboard.views.steps.form import Form
 from dashboard.wording.checks import VERDICT_NAMES, findings
@@ -39,7 +39,7 @@ def show(form: Form) -> None:
             _why_no_fit(form)
         if draft.has_files:
             _unsettled(form)
-            form.show(draft.review.issues)
+            form.show(draft.issues)
     with aside, st.container(gap="xsmall"):
         form.text("Study's title", "title", form.setup.title, lambda s, title: replace(s, title=title))
         with st.container(horizontal=True, gap="xsmall"):
@@ -58,7 +58,7 @@ def _read_back(parts: list[tuple[str, str]]) -> None:
 
 
 def _unsettled(form: Form) -> None:
-    for step, title in STEPS.items():
+    for step, title in steps_of(form.setup).items():
         if issues := [issue for issue in form.draft.unsettled if step_of(issue, form.setup) == step]:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"**{title}** must be settled before the study can be fitted.", width="content")
@@ -72,7 +72,7 @@ def _bullets(sentences: Iterable[str]) -> str:
 
 
 def _why_no_fit(form: Form) -> None:
-    st.error(plain(form.workspace.words_problem() or "More than words has changed. Load the two files to fit again."))
+    st.error(plain(form.workspace.words_problem() or "More than words has changed. Load the data to fit again."))
 
 
 def _options(form: Form) -> None:
@@ -118,7 +118,7 @@ def _checks(fitted: Fitted) -> None:
 
 def _actions(form: Form, fitted: Fitted | None) -> None:
     workspace, draft = form.workspace, form.draft
-    button_to("exclusions", "Back", primary=False)
+    button_to(in_place_of("exclusions", draft.setup), "Back", primary=False)
     is_asked = False
     if fitted:
         button_to("patient", "See a patient")

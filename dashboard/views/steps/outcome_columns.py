@@ -12,7 +12,7 @@ from dashboard.wording.setup import counted_values
 from och_core import Setup
 from och_core.domain.follow_up import TIME_UNITS
 from och_core.errors import quoted
-from och_core.setup import SIDES, Side
+from och_core.setup import Side
 from och_core.suggesting import Offer, Suggester, labels_in, offer_baselines, offer_events
 
 _OFFERS_SHOWN = 8
@@ -21,10 +21,13 @@ Choice = Callable[[Suggester, Setup, int, Side, str | None], Setup]
 
 def show(form: Form, index: int) -> None:
     chosen = form.setup.outcomes[index]
+    if form.draft.has_paper and chosen.trial_only:
+        st.caption("Only the paper reports this outcome. Its figures are under *The paper*.")
+        return
     if chosen.trial.column is None:
         form.pass_over(form.about("outcome", side="cohort"))
         _likely(form, index)
-    for side in SIDES if chosen.trial.column else SIDES[:1]:
+    for side in form.sides if chosen.trial.column else form.sides[:1]:
         if side == "trial" or not chosen.trial_only:
             _file(form, index, side)
     if chosen.trial.column and (chosen.trial_only or chosen.cohort.column is None):
@@ -45,7 +48,7 @@ def _offers(form: Form, index: int, side: Side) -> list[Offer]:
 
 def _likely(form: Form, index: int) -> None:
     if offers := _offers(form, index, "trial")[:_OFFERS_SHOWN]:
-        st.caption("Likely outcomes in the trial. Click one, or search all columns below.")
+        st.caption(f"Likely outcomes in the {form.whose('trial')}. Click one, or search all columns below.")
         suggester = form.draft.suggester
         form.offers(str(index), "trial", offers, lambda s, column: edits.outcome(suggester, s, index, "trial", column))
 
@@ -58,7 +61,7 @@ def _file(form: Form, index: int, side: Side) -> None:
         def edit(setup: Setup, column: str | None) -> Setup:
             return choice(form.draft.suggester, setup, index, side, column)
 
-        label, key = f"{side.capitalize()}: {label}", f"{side}-{role}-{index}"
+        label, key = form.label(side, label), f"{side}-{role}-{index}"
         form.column(
             label, key, side, getattr(columns, role), edit, offers, [form.setup.file(side).treatment], **settings
         )
@@ -87,7 +90,7 @@ def _file(form: Form, index: int, side: Side) -> None:
     read = [f"only rows whose '{column}' is {quoted(values)} are used" for column, values in columns.keep]
     read += [f"'{columns.column}' is a change from baseline"] * bool(columns.is_change)
     if read:
-        st.caption(plain(f"In the {side}, {' and '.join(read)}. You can change that under More."))
+        st.caption(plain(f"In the {form.whose(side)}, {' and '.join(read)}. You can change that under More."))
     form.say("outcome", "baseline", "event", "rows", "visits", "file", side=side)
 
 
@@ -96,7 +99,7 @@ def _event(form: Form, index: int, side: Side, left: Any, right: Any) -> None:
     if values := counted_values(form.draft.values(side, columns.event, index)):
         with left:
             form.some_of(
-                f"{side.capitalize()}: value for the event",
+                form.label(side, "value for the event"),
                 f"{side}-event-values-{index}",
                 values,
                 columns.event_values,
@@ -104,7 +107,7 @@ def _event(form: Form, index: int, side: Side, left: Any, right: Any) -> None:
             )
     with right:
         form.one_of(
-            f"{side.capitalize()}: time in",
+            form.label(side, "time in"),
             f"{side}-time-unit-{index}",
             {unit: unit for unit in TIME_UNITS},
             columns.time_unit,
@@ -118,13 +121,13 @@ def _visits(form: Form, index: int, side: Side) -> None:
     visits = {label: label for label in labels_in(form.draft.values(side, file.visit))}
     after, before, _ = st.columns([3, 3, 2], gap="xsmall")
     with after:
-        label, value = f"{side.capitalize()}: visit after treatment", columns.after or file.after
+        label, value = form.label(side, "visit after treatment"), columns.after or file.after
         form.one_of(
             label, f"{side}-after-{index}", visits, value, lambda s, visit: edits.visit_after(s, index, side, visit)
         )
     with before:
         form.one_of(
-            f"{side.capitalize()}: visit before treatment",
+            form.label(side, "visit before treatment"),
             f"{side}-before-{index}",
             visits,
             file.before,

@@ -184,7 +184,7 @@ def _horizon(form: Form, index: int) -> None:
 
 def _more(form: Form, index: int) -> None:
     chosen = form.setup.outcomes[index]
-    sides = [side for side in SIDES if chosen.columns(side).column in form.draft.table(side)]
+    sides = [side for side in form.workspace.sides if chosen.columns(side).column in form.draft.table(side)]
     for cell, side in zip(st.columns(2), sides, strict=False):
         with cell:
             _more_of_file(form, index, side)

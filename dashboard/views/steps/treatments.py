@@ -9,7 +9,7 @@ from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import ONLY_WORDS, counted_values
 from och_core import Setup
-from och_core.setup import SIDES, Side
+from och_core.setup import Side
 from och_core.suggesting import offer_treatments
 
 QUESTION = "Which two treatments are compared?"
@@ -20,7 +20,7 @@ _MEANINGS = {"control": "control (what it is compared with)", "treated": "treatm
 def show(form: Form) -> None:
     if form.draft.has_files:
         st.markdown("Click each arm's value. Several are pooled into one arm; those that you leave out are not used.")
-        for column, side in zip(st.columns(2, gap="medium", border=True), SIDES, strict=True):
+        for column, side in zip(st.columns(len(form.sides), gap="medium", border=True), form.sides, strict=True):
             with column, st.container(gap="xsmall"):
                 _arms(form, side)
     else:
@@ -44,12 +44,12 @@ def _name(which: edits.Arm, setup: Setup, name: str) -> Setup:
 
 def _arms(form: Form, side: Side) -> None:
     draft, file = form.draft, form.setup.file(side)
-    offers = offer_treatments(draft.upload(side).survey, randomised=side == "trial")
+    offers = offer_treatments(draft.upload(side).survey, randomised=form.whose(side) == "trial")
 
     def choose(setup: Setup, column: str | None) -> Setup:
         return edits.treatment(draft.suggester, setup, side, column)
 
-    form.column(f"{side.capitalize()}: treatment column", f"{side}-treatment", side, file.treatment, choose, offers)
+    form.column(form.label(side, "treatment column"), f"{side}-treatment", side, file.treatment, choose, offers)
     if file.treatment is None and offers and (side == "trial" or form.setup.treatment):
         st.caption("It may be one of these. Click it if so.")
         form.offers(side, side, offers[:_OFFERS_SHOWN], choose)
@@ -61,7 +61,7 @@ def _arms(form: Form, side: Side) -> None:
             return edits.arm(draft.suggester, setup, side, which, chosen, list(values))
 
         for which in edits.ARMS:
-            label = f"{side.capitalize()}: {_MEANINGS[which]}"
+            label = form.label(side, _MEANINGS[which])
             form.some_of(label, f"{side}-{which}", values, getattr(file, which), partial(pool, which))
     elif found.nunique() > 1:
         st.error(f"This column has {found.nunique():,} different values, so it cannot hold the arms. Choose another.")
