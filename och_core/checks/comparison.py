@@ -10,10 +10,10 @@ from och_core.checks.observed import arm_means, linear_effect
 from och_core.checks.overlap import unsupported_share
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
+from och_core.estimators.regression import Posterior
 from och_core.estimators.robust.basis import Basis
 from och_core.estimators.robust.calibration import Calibration
 from och_core.estimators.robust.cohort import Surfaces
-from och_core.estimators.robust.regression import Posterior
 from och_core.estimators.robust.trial import TrialRows
 
 _ROWS_TO_AVERAGE = 3_000

@@ -14,8 +14,7 @@ from scipy.linalg import block_diag, cholesky, solve_triangular
 from scipy.special import softmax
 
 from och_core.arrays import Floats
-from och_core.estimators.robust import priors
-from och_core.estimators.robust.averaging import (
+from och_core.estimators.averaging import (
     Block,
     Conditional,
     Hypothesis,
@@ -25,6 +24,7 @@ from och_core.estimators.robust.averaging import (
     over_centres,
     posterior,
 )
+from och_core.estimators.robust import priors
 from och_core.estimators.robust.basis import Basis
 from och_core.estimators.robust.cohort import Hull, Surfaces
 from och_core.estimators.robust.priors import WeightPrior

@@ -7,10 +7,11 @@ import numpy as np
 from och_core.arrays import Floats
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
+from och_core.estimators.averaging import Block
+from och_core.estimators.regression import Posterior, Sums, regress
 from och_core.estimators.robust import priors
-from och_core.estimators.robust.averaging import Block
+from och_core.estimators.robust.arms import regress_arms, surface_prior
 from och_core.estimators.robust.basis import Basis
-from och_core.estimators.robust.regression import Posterior, Prior, Sums, regress, regress_arms
 from och_core.estimators.robust.risk import Risk
 from och_core.estimators.robust.tally import Tally
 
@@ -76,7 +77,7 @@ def fit_surfaces(basis: Basis, cohort: Sample, profile: Profile) -> Surfaces:
         return Surfaces(hulls[-1].anchor, after, hulls[0], hulls, risk)
 
     if profile.baseline_covariate is None:
-        before = regress(tally.before(0) + tally.before(1), Prior.of(basis))
+        before = regress(tally.before(0) + tally.before(1), surface_prior(basis))
     else:
         before = _own_score(basis, profile)
     after = regress_arms(tally.after(0), tally.after(1), basis, before.mean, modifiers)

@@ -10,13 +10,14 @@ from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
 from och_core.domain.scale import Scale
 from och_core.estimators.base import Progress
+from och_core.estimators.regression import Sums, regress
+from och_core.estimators.robust.arms import surface_prior
 from och_core.estimators.robust.basis import Basis
 from och_core.estimators.robust.calibration import Calibration, calibrate
 from och_core.estimators.robust.cohort import Surfaces, fit_surfaces
 from och_core.estimators.robust.estimator import RobustEstimator
 from och_core.estimators.robust.lack_of_fit import allow_for_lack_of_fit
 from och_core.estimators.robust.mixture import learn_mixture
-from och_core.estimators.robust.regression import Prior, Sums, regress
 from och_core.estimators.robust.structure import choose_basis
 from och_core.estimators.robust.trial import TrialRows
 from och_core.estimators.robust.trial_shapes import fit_to_trial
@@ -77,7 +78,7 @@ def _trial_rows(basis: Basis, trial: Sample, surfaces: Surfaces, profile: Profil
     if known.sum() >= 10 and profile.baseline_covariate is None:
         expected = surfaces.before.mean
         if not profile.has_baseline:
-            expected = regress(Sums.of(features[known], trial.before[known]), Prior.of(basis)).mean
+            expected = regress(Sums.of(features[known], trial.before[known]), surface_prior(basis)).mean
         surprise[known] = trial.before[known] - features[known] @ expected
         # Centred, so that the means are those of the trial's own patients even if it selected on the baseline.
         surprise[known] -= surprise[known].mean()

@@ -8,10 +8,11 @@ from scipy.special import expit
 from och_core.arrays import Floats, subsample
 from och_core.domain.records import Sample
 from och_core.domain.scale import Scale
+from och_core.estimators.regression import Prior, Sums, regress
+from och_core.estimators.robust.arms import regress_arms, surface_prior
 from och_core.estimators.robust.basis import Basis
 from och_core.estimators.robust.calibration import Calibration
 from och_core.estimators.robust.cohort import Surfaces
-from och_core.estimators.robust.regression import Prior, Sums, regress, regress_arms
 from och_core.estimators.robust.shapes import Scatter, Shape, as_stretch
 from och_core.estimators.robust.splits import Split
 
@@ -115,7 +116,7 @@ def _scatter(
     widening = slope * surface
     widening[0] -= slope * level.mean()
     simple = np.isin(basis.families, ("constant", "linear", "smooth", "index", "index curve"))
-    prior = Prior.of(basis)
+    prior = surface_prior(basis)
     strict = Prior(prior.groups[simple], prior.penalty + 1, prior.floor / 100)
     widening[simple] += regress(Sums.of(features[:, simple], size - slope * centred), strict).mean
     return Scatter(Shape.of_residuals(means, y, optimism / as_stretch(features @ widening), scale), widening)

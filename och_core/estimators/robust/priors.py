@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from och_core.arrays import Floats
-from och_core.estimators.robust.averaging import Block, Hypothesis
+from och_core.estimators.averaging import Block, Hypothesis
 from och_core.estimators.robust.basis import PAST_A_RULE, Basis, Term
 from och_core.estimators.robust.risk import Risk
 

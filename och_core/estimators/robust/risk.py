@@ -6,8 +6,9 @@ import numpy as np
 
 from och_core.arrays import Floats, subsample
 from och_core.domain.records import Sample
+from och_core.estimators.regression import Sums, regress
+from och_core.estimators.robust.arms import surface_prior
 from och_core.estimators.robust.basis import Basis
-from och_core.estimators.robust.regression import Prior, Sums, regress
 
 _PILOT_ROWS = 10_000
 # A fitted risk near 0 or 1 may be far out in ratio, so no row counts for more than one at this risk.
@@ -27,7 +28,7 @@ class Risk:
         rows = np.flatnonzero(cohort.has_after())
         pilot = cohort[rows[subsample(len(rows), _PILOT_ROWS)]]
         # Outcomes are centred, so the higher of two values is the positive one.
-        features, higher, prior = basis.features(pilot.x), 1.0 * (pilot.after > 0), Prior.of(basis)
+        features, higher, prior = basis.features(pilot.x), 1.0 * (pilot.after > 0), surface_prior(basis)
         unweighted = Sums.of(features, higher)
         weights = 1 / _variance(features @ regress(unweighted, prior).mean)
         root = np.sqrt(weights / weights.mean())

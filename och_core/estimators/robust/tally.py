@@ -6,8 +6,8 @@ import numpy as np
 
 from och_core.arrays import Floats, chunks
 from och_core.domain.records import Sample
+from och_core.estimators.regression import Sums
 from och_core.estimators.robust.basis import Basis
-from och_core.estimators.robust.regression import Sums
 
 _ROWS_AT_ONCE = 2_048
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 from och_core.arrays import Floats, Ints
-from och_core.estimators.robust.averaging import Moments
+from och_core.estimators.averaging import Moments
 
 # How far the noise may follow the pattern that the cohort implies.
 _PATTERN_SHARES = (0.0, 0.3, 0.6, 0.9)

@@ -7,11 +7,12 @@ import pytest
 
 from och_core.domain.records import Sample
 from och_core.estimators.regions import Cut, Region
+from och_core.estimators.regression import Posterior, Sums, _learn_variances, regress
 from och_core.estimators.robust import priors
+from och_core.estimators.robust.arms import surface_prior
 from och_core.estimators.robust.basis import Basis, Term
 from och_core.estimators.robust.calibration import calibrate
 from och_core.estimators.robust.cohort import Hull, Surfaces
-from och_core.estimators.robust.regression import Posterior, Prior, Sums, _learn_variances, regress
 from och_core.estimators.robust.risk import Risk
 from och_core.estimators.robust.tally import Tally
 from och_core.estimators.robust.trial import TrialRows
@@ -72,7 +73,7 @@ def test_the_calibration_matches_the_plain_version(rng, basis, is_risk):
 def test_a_regression_with_averaged_shapes_matches_the_plain_version(rng, basis):
     features = basis.features(rng.uniform(-2, 2, (60, 1)))
     y = features @ [1, 0.8, 0.4] + rng.normal(size=60)
-    sums, prior, block = Sums.of(features, y), Prior.of(basis), priors.effect_shapes(basis, [(1.0, np.eye(3)[0])])
+    sums, prior, block = Sums.of(features, y), surface_prior(basis), priors.effect_shapes(basis, [(1.0, np.eye(3)[0])])
     variances, noise = _learn_variances(sums, prior, block)
     mean, covariance = plain.regression(features, y, np.maximum(variances, prior.floor * noise / 60), noise, block)
     fitted = regress(sums, prior, block)
@@ -83,7 +84,7 @@ def test_a_regression_with_averaged_shapes_matches_the_plain_version(rng, basis)
 def test_the_learned_variances_are_a_fixed_point_of_mackays_updates(rng, basis):
     features = basis.features(rng.uniform(-2, 2, (400, 1)))
     y = features @ [1, 0.8, -2] + rng.normal(0, 0.5, 400)
-    variances, noise = _learn_variances(Sums.of(features, y), Prior.of(basis), None)
+    variances, noise = _learn_variances(Sums.of(features, y), surface_prior(basis), None)
     [(_, mean, covariance)] = plain.condition(np.zeros((1, 3)), np.diag(variances), features, np.full(400, noise), y)
     determined = 1 - covariance.diagonal() / variances
     np.testing.assert_allclose(variances[1:], mean[1:] ** 2 / (determined[1:] + np.array([0.1, 0.5])), rtol=0.03)

@@ -9,18 +9,8 @@ import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
 
 from och_core.arrays import Floats, Ints
-from och_core.estimators.robust.averaging import Block, Conditional, Likelihood, average, posterior
-from och_core.estimators.robust.basis import Basis
+from och_core.estimators.averaging import Block, Conditional, Likelihood, average, posterior
 
-# The penalty on each family's prior variance. Terms that were picked from many have the highest.
-_PENALTY = {"constant": 0.0, "linear": 0.1, "index": 0.1, "product": 1.0, "pair": 1.0}
-_CURVE_PENALTY = 0.5
-# What a term pays on top to modify the effect, since few do.
-_MODIFIER_PENALTY = 2.0
-# A dropped group keeps this much variance, in units of noise per row: not seen is not ruled out.
-_FLOOR = {"constant": 1.0, "linear": 0.5}
-_CURVE_FLOOR = 0.1
-_MODIFIER_FLOOR_SHARE = 0.25
 _INTERCEPT_VARIANCE = 100.0
 _ITERATIONS = 40
 _LEAST_NOISE = 1e-6
@@ -54,29 +44,11 @@ class Sums:
 
 @dataclass(frozen=True)
 class Prior:
-    """Each feature's group, and each group's penalty and floor."""
+    """Each feature's group; and each group's penalty on its variance, and the floor of that in noise per row."""
 
     groups: Ints
     penalty: Floats
     floor: Floats
-
-    @classmethod
-    def of(cls, basis: Basis, extra_lines: int = 0) -> "Prior":
-        families = [term.family for term in basis.terms] + ["index"] * extra_lines
-        return cls(
-            np.concatenate([basis.groups, len(basis.terms) + np.arange(extra_lines)]),
-            np.array([_PENALTY.get(family, _CURVE_PENALTY) for family in families]),
-            np.array([_FLOOR.get(family, _CURVE_FLOOR) for family in families]),
-        )
-
-    def with_contrast(self) -> "Prior":
-        """For a shared surface followed by a contrast between the arms."""
-        groups = np.concatenate([self.groups, self.groups + len(self.floor)])
-        return Prior(
-            groups,
-            np.concatenate([self.penalty, self.penalty + _MODIFIER_PENALTY]),
-            np.concatenate([self.floor, self.floor * _MODIFIER_FLOOR_SHARE]),
-        )
 
 
 @dataclass(frozen=True)
@@ -150,29 +122,3 @@ def _factor(gram: Floats, root: Floats) -> Floats:
     precision[np.diag_indices_from(precision)] *= 1 + 1e-12
     precision[np.diag_indices_from(precision)] += 1
     return cholesky(precision, lower=True, overwrite_a=True, check_finite=False)
-
-
-def regress_arms(
-    control: Sums, treated: Sums, basis: Basis, guide: Floats | None = None, modifiers: Block | None = None
-) -> Posterior:
-    """Formula 2: both arms' surfaces, stacked, as a shared surface plus and minus a contrast.
-
-    The sums may have more columns than the basis, each of which gets a slope. `guide` is another
-    surface's coefficients, offered as one more feature. `modifiers` are shapes that the effect may take.
-    """
-    width = len(control.moment)
-    lift = np.eye(width)
-    if guide is not None:
-        shape, pooled = np.pad(guide[1:], (1, width - basis.size)), control + treated
-        lift = np.column_stack([lift, shape / max(np.sqrt(shape @ pooled.gram @ shape / pooled.gram[0, 0]), 1e-3)])
-        control, treated = control.through(lift), treated.through(lift)
-    both, gap = control.gram + treated.gram, treated.gram - control.gram
-    moment = np.concatenate([treated.moment + control.moment, treated.moment - control.moment])
-    sums = Sums(
-        np.block([[both, gap], [gap, both]]), moment, control.square + treated.square, control.count + treated.count
-    )
-    extra_lines = len(both) - basis.size
-    prior = Prior.of(basis, extra_lines).with_contrast()
-    if modifiers:
-        modifiers = Block(np.pad(modifiers.directions / 2, ((len(both), extra_lines), (0, 0))), modifiers.hypotheses)
-    return regress(sums, prior, modifiers).mapped(np.block([[lift, -lift], [lift, lift]]))

@@ -1,0 +1,62 @@
+"""Regressions on the basis. Formula numbers are docs/method.md's."""
+
+import numpy as np
+
+from och_core.arrays import Floats
+from och_core.estimators.averaging import Block
+from och_core.estimators.regression import Posterior, Prior, Sums, regress
+from och_core.estimators.robust.basis import Basis
+
+# The penalty on each family's prior variance. Terms that were picked from many have the highest.
+_PENALTY = {"constant": 0.0, "linear": 0.1, "index": 0.1, "product": 1.0, "pair": 1.0}
+_CURVE_PENALTY = 0.5
+# What a term pays on top to modify the effect, since few do.
+_MODIFIER_PENALTY = 2.0
+# A dropped group keeps this much variance, in units of noise per row: not seen is not ruled out.
+_FLOOR = {"constant": 1.0, "linear": 0.5}
+_CURVE_FLOOR = 0.1
+_MODIFIER_FLOOR_SHARE = 0.25
+
+
+def surface_prior(basis: Basis, extra_lines: int = 0) -> Prior:
+    families = [term.family for term in basis.terms] + ["index"] * extra_lines
+    return Prior(
+        np.concatenate([basis.groups, len(basis.terms) + np.arange(extra_lines)]),
+        np.array([_PENALTY.get(family, _CURVE_PENALTY) for family in families]),
+        np.array([_FLOOR.get(family, _CURVE_FLOOR) for family in families]),
+    )
+
+
+def with_contrast(prior: Prior) -> Prior:
+    """For a shared surface followed by a contrast between the arms."""
+    return Prior(
+        np.concatenate([prior.groups, prior.groups + len(prior.floor)]),
+        np.concatenate([prior.penalty, prior.penalty + _MODIFIER_PENALTY]),
+        np.concatenate([prior.floor, prior.floor * _MODIFIER_FLOOR_SHARE]),
+    )
+
+
+def regress_arms(
+    control: Sums, treated: Sums, basis: Basis, guide: Floats | None = None, modifiers: Block | None = None
+) -> Posterior:
+    """Formula 2: both arms' surfaces, stacked, as a shared surface plus and minus a contrast.
+
+    The sums may have more columns than the basis, each of which gets a slope. `guide` is another
+    surface's coefficients, offered as one more feature. `modifiers` are shapes that the effect may take.
+    """
+    width = len(control.moment)
+    lift = np.eye(width)
+    if guide is not None:
+        shape, pooled = np.pad(guide[1:], (1, width - basis.size)), control + treated
+        lift = np.column_stack([lift, shape / max(np.sqrt(shape @ pooled.gram @ shape / pooled.gram[0, 0]), 1e-3)])
+        control, treated = control.through(lift), treated.through(lift)
+    both, gap = control.gram + treated.gram, treated.gram - control.gram
+    moment = np.concatenate([treated.moment + control.moment, treated.moment - control.moment])
+    sums = Sums(
+        np.block([[both, gap], [gap, both]]), moment, control.square + treated.square, control.count + treated.count
+    )
+    extra_lines = len(both) - basis.size
+    prior = with_contrast(surface_prior(basis, extra_lines))
+    if modifiers:
+        modifiers = Block(np.pad(modifiers.directions / 2, ((len(both), extra_lines), (0, 0))), modifiers.hypotheses)
+    return regress(sums, prior, modifiers).mapped(np.block([[lift, -lift], [lift, lift]]))
