@@ -24,14 +24,20 @@ def example_file(name: str, side: str) -> bytes:
 @cache
 def example_model(name: str) -> Model:
     """Shared by all visitors, which is safe for public data."""
-    return load(READY_FITTED) if name == EXAMPLES[0] else fit_example(name)
+    if name == EXAMPLES[0] and (shipped := load(READY_FITTED)).setup == example_setup(name):
+        return shipped
+    return fit_example(name)
+
+
+def example_setup(name: str) -> Setup:
+    return Setup.load(ASSETS / "examples" / name / "setup.toml")
 
 
 def fit_example(name: str) -> Model:
     from och_core import fit
 
     folder = ASSETS / "examples" / name
-    setup = Setup.load(folder / "setup.toml")
+    setup = example_setup(name)
     return fit(setup.study(folder / "trial.csv", folder / "cohort.csv"), setup.method)
 
 
