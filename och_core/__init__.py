@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from och_core.fitting import METHODS, fit, fit_each
     from och_core.model import Model, combine
     from och_core.reading import read_table
+    from och_core.setup.published import PublishedTrial, Result
     from och_core.study import Setup, Study
     from och_core.study_file import load
     from och_core.suggesting import suggest
@@ -21,6 +22,8 @@ _HOMES = {
     "METHODS": "fitting",
     "Goal": "domain.results",
     "Model": "model",
+    "PublishedTrial": "setup.published",
+    "Result": "setup.published",
     "Rule": "domain.rules",
     "Setup": "study",
     "Study": "study",
@@ -39,6 +42,8 @@ __all__ = [
     "InputWarning",
     "Model",
     "PrivacyWarning",
+    "PublishedTrial",
+    "Result",
     "Rule",
     "Setup",
     "Study",

@@ -1,0 +1,35 @@
+"""With a paper in place of the trial's file, cohort patients stand in for the trial's, so its roles are the cohort's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from och_core.setup.parts import FileSetup, OutcomeColumns, OutcomeSetup
+from och_core.setup.published import PublishedTrial
+
+
+def mirrored(
+    paper: PublishedTrial, cohort: FileSetup, outcomes: Sequence[OutcomeSetup]
+) -> tuple[FileSetup, tuple[OutcomeSetup, ...]]:
+    """A set-up's `trial` and `outcomes`."""
+    return replace(cohort, source=paper.citation), tuple(map(_mirrored_outcome, outcomes))
+
+
+def _mirrored_outcome(outcome: OutcomeSetup) -> OutcomeSetup:
+    if outcome.trial_only:
+        # It has a name, and no values to order or to follow over time.
+        named = OutcomeColumns(outcome.trial.column)
+        return replace(outcome, trial=named, type=None, levels=(), yes=(), horizon=None, current_score=False)
+    columns = replace(outcome.cohort, time_unit=outcome.cohort.time_unit or outcome.trial.time_unit)
+    return replace(outcome, trial=columns, cohort=columns)
+
+
+def result_name(outcomes: Sequence[OutcomeSetup], index: int) -> str:
+    """Under which name the paper has an outcome's result. A second outcome of one column is "column (2)"."""
+    name = outcomes[index].measure
+    earlier = sum(other.measure == name for other in outcomes[:index])
+    return f"{name} ({earlier + 1})" if earlier else name
+
+
+def as_fitted(paper: PublishedTrial | None, outcomes: Sequence[OutcomeSetup], index: int) -> tuple[object, ...]:
+    """What of a paper decides one outcome's fit."""
+    return (paper.patients, paper.baseline, paper.result(result_name(outcomes, index))) if paper else ()
