@@ -20,13 +20,17 @@ from och_core.setup.parts import Side
 
 @dataclass(frozen=True)
 class Measured:
-    """A file's outcome, row by row, with its baseline column and its events if it has them."""
+    """A file's outcome, row by row, with its baseline column and its events if it has them.
+
+    After a landmark, `arm` is the treatment that each row had by then.
+    """
 
     outcome: Floats
     baseline: Floats | None = None
     event: Floats | None = None
     entry: Floats | None = None
     exposure: Floats | None = None
+    arm: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Outcome:
     columns: tuple[Column, ...] = ()
     issues: tuple[Issue, ...] = ()
     time_unit: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def recording(sources: Sequence[Source]) -> Sequence[Source]:
