@@ -54,7 +54,8 @@ def read_arms(source: Source) -> Floats:
 def about_arms(source: Source) -> Iterator[Issue]:
     """Pooled labels that never occur, slips of the pen, and arms that the two files have the other way round."""
     side, place, pools = source.side, Place("arms", source.side), _pools(source)
-    counts = source.column(source.file.treatment or "").value_counts()
+    name = source.file.treatment or ""
+    counts = source.column(name).value_counts()
     arm_of = {label_key(label): arm for arm in (0, 1) for label in pools[arm]}
     found = set(map(label_key, counts.index[counts > 0]))
     if absent := [label for labels in pools for label in labels if label_key(label) not in found]:
@@ -62,9 +63,10 @@ def about_arms(source: Source) -> Iterator[Issue]:
     for label, count in counts[counts.between(1, 0.1 * counts.max())].head(MAX_CATEGORIES).items():
         if label_key(label) not in arm_of and (alike := get_close_matches(label_key(label), arm_of, cutoff=0.75)):
             meant = pools[arm_of[alike[0]]][0]
-            mended = source.recoding(source.setup, source.file.treatment or "", {label_text(label): meant})
+            mended = source.recoding(source.setup, name, {label_text(label): meant})
             text = f"The study leaves out the {side}'s {counted(count, 'row')} with the arm '{label}'. Is that a slip?"
-            yield Issue("warning", place, text, (Option(f"Count them as '{meant}'", mended),))
+            option, as_is = Option(f"Count '{label}' in '{name}' as '{meant}'", mended), f"Leave out '{label}'"
+            yield from ask(source.setup, f"slip {label}: {name}", place, text, option, as_is=f"{as_is} in '{name}'")
     if side == "cohort":
         yield from _about_swapped(source)
 
@@ -75,13 +77,14 @@ def _about_swapped(cohort: Source) -> Iterator[Issue]:
     # Codes such as 1 and 2, or A and B, may well mean different things in two files, but names do not.
     names = [(a, b) for ours, theirs in pairs for a in ours for b in theirs if len(a) > 3 and not is_number(a)]
     if crossed := [a for a, b in names if label_key(a) == label_key(b)]:
+        swapped = setup.with_file("cohort", control=file.treated, treated=file.control)
         yield from ask(
             setup,
             f"arms: {file.treatment}",
             Place("arms", "cohort"),
             f"In '{file.treatment}', {quoted(crossed)} is control in one file but treated in the other. Swap them?",
-            Option("Swap the cohort's arms", setup.with_file("cohort", control=file.treated, treated=file.control)),
-            as_is="They are right as they are",
+            Option(f"Swap the cohort's arms in '{file.treatment}'", swapped),
+            as_is=f"The arms in '{file.treatment}' are right as they are",
         )
 
 

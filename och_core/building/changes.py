@@ -13,7 +13,7 @@ from och_core.arrays import Floats
 from och_core.building.sources import Source
 from och_core.clues import Survey, is_change
 from och_core.domain.records import Records
-from och_core.setup.issues import Issue, Option, Place, SetupError
+from och_core.setup.issues import Issue, Option, Place, SetupError, ask
 
 Sign = Literal["none", "some", "plain"]
 
@@ -104,7 +104,7 @@ def _question(sources: Sequence[Source], doubted: Sequence[Source], changes: Seq
         setup = first.setup
         for source in doubted:
             setup = setup.with_outcome(index, source.side, is_change=answer)
-        options.append(Option(label, setup))
+        options.append(Option(f"{label} is in '{first.columns.column}'", setup))
     place = Place("outcome", first.side if len(doubted) == 1 else None, index)
     return Issue("question", place, text, tuple(options), "Give is_change, or cohort_is_change.")
 
@@ -133,6 +133,6 @@ def _about_direction(sources: Sequence[Source], records: Sequence[Records], chan
             f"As a change, the {source.side}'s '{name}' runs against the other file: {given:+.3g} on average, and not "
             f"{expected:+.3g}. It may be the baseline minus the score, and not the score minus the baseline."
         )
-        yield Issue(
-            "warning", source.place("outcome"), text, (Option("Turn its sign", source.multiplying([name], -1)),)
-        )
+        turned = Option(f"Turn the sign of the {source.side}'s '{name}'", source.multiplying([name], -1))
+        as_is = f"'{name}' is the score minus the baseline"
+        yield from ask(source.setup, f"sign: {name}", source.place("outcome"), text, turned, as_is=as_is)

@@ -8,7 +8,7 @@ import numpy as np
 from och_core import clues
 from och_core.building.arms import read_arms
 from och_core.building.gathering import read_identifiers, read_visits
-from och_core.building.matching import conversions, exceeds, in_other_units, ratio_apart
+from och_core.building.matching import conversions, exceeds, in_other_units, ratio_apart, same_units
 from och_core.building.sources import Source
 from och_core.clues.baselines import baselines_of
 from och_core.clues.censoring import event_columns, events_of
@@ -17,8 +17,6 @@ from och_core.domain.records import Records
 from och_core.reading import open_questions
 from och_core.setup.issues import Issue, Option, Place, ask
 from och_core.setup.plain import PlainSetup
-
-_SAME_UNITS = "The units are the same"
 
 
 def about_reading(source: Source) -> Iterator[Issue]:
@@ -53,7 +51,9 @@ def about_timing(trial: Source, names: Sequence[str]) -> Iterator[Issue]:
         without = replace(setup, covariates=tuple(other for other in setup.covariates if other != name))
         place, options = Place("covariates", column=name), [Option(f"Do not use '{name}'", without)]
         for text in clues.about_covariates(survey, [trial.column(name).name], arms):
-            yield from ask(setup, f"timing: {name}", place, text, *options, as_is="It was known before treatment")
+            yield from ask(
+                setup, f"timing: {name}", place, text, *options, as_is=f"'{name}' was known before treatment"
+            )
 
 
 def about_measures(sources: Sequence[Source], are_numbers: bool) -> Iterator[Issue]:
@@ -64,16 +64,17 @@ def about_measures(sources: Sequence[Source], are_numbers: bool) -> Iterator[Iss
         events = [str(found[0].name) for found in events_of(survey[time], event_columns(survey))[:1]]
         options = (Option(f"'{name}' says who had the event", _choosing(sources, "event", name)) for name in events)
         key, hint = f"censoring: {outcome}", "Give event and horizon."
-        yield from ask(setup, key, trial.place("event"), text, *options, as_is="It is an ordinary number", hint=hint)
+        as_is = f"'{outcome}' is an ordinary number"
+        yield from ask(setup, key, trial.place("event"), text, *options, as_is=as_is, hint=hint)
     if (source := next((source for source in sources if source.columns.baseline), None)) is None:
         return
     survey = survey if source is trial else clues.Survey(source.prepared())
     after, before = (source.column(name or "").name for name in (source.columns.column, source.columns.baseline))
     for text in clues.about_baseline(survey, after, before):
         sure = [str(pairing.column.name) for pairing in baselines_of(survey, survey[after]) if pairing.is_sure]
-        options = (Option(f"Use '{name}'", _choosing(sources, "baseline", name)) for name in sure[:1])
+        options = (Option(f"Use '{name}' as the baseline", _choosing(sources, "baseline", name)) for name in sure[:1])
         key = f"baseline: {source.columns.baseline}"
-        yield from ask(setup, key, source.place("baseline"), text, *options, as_is="It is the same measure")
+        yield from ask(setup, key, source.place("baseline"), text, *options, as_is=f"Keep '{before}' as the baseline")
 
 
 def _choosing(sources: Sequence[Source], role: str, name: str) -> PlainSetup:
@@ -95,7 +96,7 @@ def about_units(sources: Sequence[Source], records: Sequence[Records], is_change
     names = [cohort.columns.column, None if exceeds(within[-1], 4) else cohort.columns.baseline]
     options = conversions(cohort, [name for name in names if name], ratio)
     text = in_other_units(name, records[0].after, records[-1].after)
-    return ask(cohort.setup, f"units: {name}", cohort.place("outcome"), text, *options, as_is=_SAME_UNITS)
+    return ask(cohort.setup, f"units: {name}", cohort.place("outcome"), text, *options, as_is=same_units(name))
 
 
 def _about_baseline_units(
@@ -118,4 +119,4 @@ def _about_baseline_units(
             "If it is in other units, convert it."
         )
         options = conversions(source, [name], ratio)
-        yield from ask(source.setup, f"units: {name}", source.place("baseline"), text, *options, as_is=_SAME_UNITS)
+        yield from ask(source.setup, f"units: {name}", source.place("baseline"), text, *options, as_is=same_units(name))

@@ -112,8 +112,8 @@ def _about_numbers(columns: Sequence[Column], place: Place) -> Iterator[Issue]:
             f"'{name}' holds {quoted(columns[0].labels.values())}, which are taken as amounts on a scale. Are they "
             "codes for categories?"
         )
-        codes = Option("They are codes", setup.with_column(name, categorical=True))
-        yield from ask(setup, f"amounts: {name}", place, text, codes, as_is="They are amounts", hint=_MARK_CODES)
+        codes = Option(f"'{name}' holds codes", setup.with_column(name, categorical=True))
+        yield from ask(setup, f"amounts: {name}", place, text, codes, as_is=f"'{name}' holds amounts", hint=_MARK_CODES)
 
 
 def _seems_coded(column: Column) -> bool:

@@ -124,7 +124,15 @@ def about_rows(source: Source, gathered: Gathered) -> Iterator[Issue]:
         )
         options, hint = _keeping_one(source, column), f"Give keep={{{column!r}: ...}}."
         key, place = f"rows: {name}", source.place("rows", str(column))
-        yield from ask(source.setup, key, place, text, *options, as_is="Use them all together", hint=hint)
+        yield from ask(
+            source.setup,
+            key,
+            place,
+            text,
+            *options,
+            as_is=f"Use all rows together, whatever their '{column}'",
+            hint=hint,
+        )
     if gathered.repeated:
         text = (
             f"{counted(gathered.repeated, 'patient')} of the {side} {'has' if gathered.repeated == 1 else 'have'} "
@@ -194,4 +202,4 @@ def _keeping_one(source: Source, column: str | None) -> Iterator[Option]:
         setup = source.setup.with_outcome(source.index, source.side, keep=tuple(keep.items()))
         if key in also:
             setup = setup.with_outcome(source.index, other, keep=(*theirs, (str(twins[0]), (also[key],))))
-        yield Option(f"Keep only '{label}'", setup)
+        yield Option(f"Keep only '{label}' in '{column}'", setup)

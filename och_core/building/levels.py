@@ -106,7 +106,7 @@ def _about_orders(
         ranks = [rank[key] for key in map(label_key, other) if key in rank]
         if ranks != sorted(ranks):
             text = f"The files order '{columns[0].name}' differently. It is read as {quoted(order, 12)}, lowest first."
-            options = (_ordering(columns, levels, ", ".join(levels)) for levels in (order, other))
+            options = (_ordering(columns, levels, " < ".join(levels)) for levels in (order, other))
             yield Issue("question", place, text, tuple(options), "Give outcome_levels, lowest first.")
             return
 
@@ -140,7 +140,7 @@ def _absent_then_present(labels: list[str]) -> list[str]:
 
 def _ordering(columns: Sequence[Column], levels: Sequence[str], label: str) -> Option:
     source = columns[0].source
-    return Option(label, source.setup.with_outcome(source.index, levels=tuple(levels)))
+    return Option(f"{label} in '{columns[0].name}'", source.setup.with_outcome(source.index, levels=tuple(levels)))
 
 
 def _order_unknown(columns: Sequence[Column], labels: dict[str, str], place: Place) -> SetupError:
@@ -177,6 +177,7 @@ def _chosen_as_yes(columns: Sequence[Column], place: Place) -> Levels:
     issues: Iterator[Issue] = iter(())
     if doubtful:
         text = f"In '{name}', {quoted(doubtful)} counts as no. Is that right?"
-        issues = ask(source.setup, f"no: {name}", place, text, as_missing(columns, doubtful), as_is="It counts as no")
+        as_is = f"Count {quoted(doubtful)} in '{name}' as no"
+        issues = ask(source.setup, f"no: {name}", place, text, as_missing(columns, doubtful), as_is=as_is)
     note = f"The outcome '{name}' counts {quoted(yes, 12)} as yes, and {quoted(others.values(), 12)} as no."
     return Levels(_NO_YES, tuple(yes), tuple(issues), (note,))

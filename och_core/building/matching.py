@@ -62,7 +62,13 @@ def share_labels(columns: Sequence[Column], place: Place) -> tuple[list[Column],
             text = f"The {side} has bare codes in '{column.name}'. They are read as the {lender} labels them: {listed}."
             is_plain = all(label_key(code) == label_key(label) for code, label in meanings.items())
             if side != lender and not is_plain:
-                issues += ask(column.source.setup, f"codes: {column.name}", place, text, as_is="That is right")
+                issues += ask(
+                    column.source.setup,
+                    f"codes: {column.name}",
+                    place,
+                    text,
+                    as_is=f"That is right for '{column.name}'",
+                )
             column = Column(column.source, column.name, recoded(column.values, meanings))
         shared.append(column)
     return shared, issues
@@ -77,7 +83,7 @@ def matchings(trial: Column, cohort: Column) -> tuple[Option, ...]:
     (one, other), targets = changed.labels.values(), list(kept.labels.values())
     return tuple(
         Option(
-            f"The {changed.source.side}'s '{one}' is '{first}', and '{other}' is '{second}'",
+            f"In '{changed.name}', the {changed.source.side}'s '{one}' is '{first}', and '{other}' is '{second}'",
             changed.source.recoding(changed.source.setup, changed.name, {one: first, other: second}),
         )
         for first, second in (targets, targets[::-1])
@@ -88,7 +94,7 @@ def as_missing(columns: Sequence[Column], labels: Sequence[str]) -> Option:
     setup: PlainSetup = columns[0].source.setup
     for column in columns:
         setup = column.source.recoding(setup, column.name, dict.fromkeys(labels))
-    return Option(f"Treat {quoted(labels)} as missing", setup)
+    return Option(f"Treat {quoted(labels)} in '{columns[0].name}' as missing", setup)
 
 
 def about_two_codes(trial: Column, cohort: Column, place: Place) -> Iterator[Issue]:
@@ -99,7 +105,8 @@ def about_two_codes(trial: Column, cohort: Column, place: Place) -> Iterator[Iss
             f"'{trial.name}' is coded {ours} in the trial, but {theirs} in the cohort. If they mean the same, "
             "match the labels or use the same codes."
         )
-        yield from ask(trial.source.setup, f"codes: {trial.name}", place, text, *options, as_is="They are amounts")
+        as_is = f"'{trial.name}' holds amounts"
+        yield from ask(trial.source.setup, f"codes: {trial.name}", place, text, *options, as_is=as_is)
 
 
 def ratio_apart(first: Floats, second: Floats) -> float:
@@ -123,6 +130,10 @@ def conversions(source: Source, names: Sequence[str], ratio: float) -> Iterator[
         if abs(math.log(size / factor)) < (0.1 if factor == 12 else 0.6):
             label = f"{'Divide' if ratio > 1 else 'Multiply'} the {source.side}'s {quoted(names)} by {factor}"
             yield Option(label, source.multiplying(names, 1 / factor if ratio > 1 else float(factor)))
+
+
+def same_units(name: str) -> str:
+    return f"The units of '{name}' are the same"
 
 
 def in_other_units(name: str, trial: Floats, cohort: Floats) -> str:

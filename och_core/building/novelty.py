@@ -43,9 +43,18 @@ def about_new_values(categories: Iterable[Category]) -> Iterator[Issue]:
             text = f"The {source.side}'s '{name}' has the value '{label}', which it did not have when it was set up."
             fate = "It counts as no" if is_negative else _FATE[place.control]
             text += " Say what it means." if is_negative else f" {fate}. Is that right?"
-            missing = Option(f"Treat '{label}' as missing", source.setup.with_recode(source.side, name, label, None))
+            missing = Option(
+                f"Treat '{label}' in '{name}' as missing", source.setup.with_recode(source.side, name, label, None)
+            )
             options = [missing] if place.control in ("covariates", "levels", "event") else []
-            for issue in ask(source.setup, f"new value {label}: {name}", place, text, *options, as_is=fate):
+            for issue in ask(
+                source.setup,
+                f"new value {label}: {name}",
+                place,
+                text,
+                *options,
+                as_is=f"{fate}: '{label}' in '{name}'",
+            ):
                 if is_negative:
                     raise SetupError(text, place, issue.options)
                 yield issue

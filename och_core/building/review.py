@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from och_core.building import column_questions, word_questions
 from och_core.building.arms import about_arms, check_two_treatments, read_arms
 from och_core.building.covariates import read_covariate
+from och_core.building.direction import about_direction
 from och_core.building.patients import read_patients
 from och_core.building.sources import Source, Table, Tables, as_table
 from och_core.building.steps import Built, build_each
@@ -31,6 +32,9 @@ def review(setup: PlainSetup, trial: Table, cohort: Table) -> tuple[tuple[Issue,
         issues += _of_the_parts(setup, tables)
     for index, own in enumerate(outcomes):
         issues += (*own.issues, *word_questions.for_profile(setup, own.profile, index))
+        issues += about_direction(setup, index, own.profile.scale.codes or own.profile.scale.level_names)
+    asked = {issue.place for issue in issues}
+    issues += (i for index in range(len(setup.outcomes)) for i in about_direction(setup, index) if i.place not in asked)
     issues += word_questions.for_setup(setup)
     # Choosing among the values of a column that is itself the problem would lead nowhere.
     hopeless = {i.place.side for i in issues if i.severity == "problem" and i.place.control == "treatment"}
@@ -70,7 +74,8 @@ def _of_outcome(setup: PlainSetup, tables: Tables, index: int) -> Iterator[Issue
     sources = [Source.open(setup, tables, side, index) for side in SIDES]
     for source in sources:
         yield from column_questions.about_reading(source)
-    yield from read_patients(sources, [], []).issues
+    patients = read_patients(sources, [], [])
+    yield from (*patients.issues, *about_direction(setup, index, list(patients.outcome.levels.words.values())))
 
 
 def _of_covariates(setup: PlainSetup, tables: Tables) -> Iterator[Issue]:

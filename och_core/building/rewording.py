@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from och_core.building import data_warnings
+from och_core.building.direction import WHICH_WORD, against_the_word, higher_is_better
 from och_core.domain.covariates import Covariate
 from och_core.domain.labels import distinct_names, is_number, label_key, label_text
 from och_core.domain.profile import Flow, Profile
@@ -39,31 +40,32 @@ def losses(flows: Sequence[Flow], arms: tuple[str, str]) -> Iterator[str]:
 def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
     chosen, arms = setup.outcomes[index], arm_names(setup, profile.arms)
     name, follow_up = chosen.name.strip(), profile.follow_up
-    directions = {"lower": False, "higher": True}
+    is_plain = follow_up is None and not chosen.yes
+    scale = _reword_scale(setup, profile.scale, chosen.trial.column or "") if is_plain else profile.scale
+    direction = higher_is_better(setup, index, scale)
     if follow_up is None:
-        direction = directions.get(chosen.better or "")
         name = name or setup.column(chosen.measure).label or chosen.measure or profile.outcome.name
         labels = OutcomeLabels(name, chosen.unit.strip(), chosen.time_point.strip(), direction)
     else:
         follow_up = replace(
             follow_up, event=name, event_free=chosen.event_free.strip(), competing=chosen.competing_name.strip()
         )
-        labels = replace(follow_up.labels(), higher_is_better=directions.get(chosen.better or "higher"))
+        labels = replace(follow_up.labels(), higher_is_better=direction)
     rewritten = dict(zip(_about_arms(profile, profile.arms), _about_arms(profile, arms), strict=True))
-    is_plain = follow_up is None and not chosen.yes
-    return replace(
+    reworded = replace(
         profile,
         title=setup.title.strip(),
         arms=arms,
         outcome=replace(labels, kind=chosen.kind),
         follow_up=follow_up,
-        scale=_reword_scale(setup, profile.scale, chosen.trial.column or "") if is_plain else profile.scale,
+        scale=scale,
         covariates=_reword_covariates(setup, profile.covariates, index, labels.name),
         trial_source=setup.trial.source.strip(),
         cohort_source=setup.cohort.source.strip(),
-        warnings=tuple(rewritten.get(text, text) for text in profile.warnings),
         notes=tuple(rewritten.get(text, text) for text in profile.notes),
     )
+    kept = (rewritten.get(text, text) for text in profile.warnings if not text.endswith(WHICH_WORD))
+    return replace(reworded, warnings=(*kept, *(issue.text for issue in against_the_word(setup, index, reworded))))
 
 
 def _about_arms(profile: Profile, arms: tuple[str, str]) -> Iterator[str]:

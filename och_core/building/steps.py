@@ -9,6 +9,7 @@ from och_core.building import column_questions, data_warnings, rewording
 from och_core.building.analysed import Analysed, choose_patients
 from och_core.building.arms import about_arms, read_arms
 from och_core.building.covariates import Variable, about_covariate, read_covariates
+from och_core.building.direction import against_the_word
 from och_core.building.exclusions import about_rule_columns, read_rule_columns
 from och_core.building.follow_up_scale import follow_up_scale
 from och_core.building.measures import recording
@@ -92,6 +93,7 @@ def build(sources: Sequence[Source]) -> Built:
         clusters=(trial.cluster_count, cohort.cluster_count),
     )
     profile = rewording.reword(setup, profile, sources[0].index)
+    issues += tuple(against_the_word(setup, sources[0].index, profile))
     return Built(profile, trial, cohort, patients.trial.records, issues, categories)
 
 

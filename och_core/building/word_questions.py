@@ -1,7 +1,9 @@
 """Words that a patient will see: a direction, names for codes, a unit of time. Python only asks about an event's."""
 
+import re
 from collections.abc import Iterator, Sequence
 
+from och_core.clues.words import phrase
 from och_core.domain.covariates import Covariate
 from och_core.domain.follow_up import TIME_UNITS, may_be_welcome
 from och_core.domain.labels import is_number, label_key
@@ -9,8 +11,7 @@ from och_core.domain.profile import Profile
 from och_core.setup.issues import NAMES, Issue, Option, Place, ask
 from och_core.setup.plain import PlainSetup
 
-_EVENT_DIRECTIONS = {"lower": "Sooner is better", "higher": "Later is better"}
-_DIRECTIONS = {"lower": "Lower is better", "higher": "Higher is better", "neither": "Neither"}
+_SEX = re.compile(r"\b(sex[eo]?|gender|geschlecht|sesso|geslacht)\b")
 
 
 def for_setup(setup: PlainSetup) -> Iterator[Issue]:
@@ -20,12 +21,9 @@ def for_setup(setup: PlainSetup) -> Iterator[Issue]:
     unnamed = [label for name, labels in arms if not name.strip() for label in labels if label_key(label) not in named]
     if codes := [label for label in unnamed if is_number(label_key(label)) or len(label) == 1]:
         text = f"The arms have the bare codes {', '.join(codes)}. What are the treatments called?"
-        yield from ask(setup, f"{NAMES}: {treatment}", Place("names", column=treatment), text, as_is="Show the codes")
-    for index, outcome in enumerate(setup.outcomes):
-        if outcome.better is None and outcome.measure and not outcome.is_time_to_event:
-            text = f"Say whether a lower or a higher '{outcome.name or outcome.measure}' is better."
-            options = (Option(label, setup.with_outcome(index, better=key)) for key, label in _DIRECTIONS.items())
-            yield Issue("question", Place("direction", outcome=index), text, tuple(options))
+        place, as_is = Place("names", column=treatment), f"Show the codes of '{treatment}'"
+        yield from ask(setup, f"{NAMES}: {treatment}", place, text, as_is=as_is)
+    for index in range(len(setup.outcomes)):
         yield from for_event(setup, index)
 
 
@@ -35,8 +33,9 @@ def for_event(setup: PlainSetup, index: int) -> Iterator[Issue]:
     if not (event := outcome.trial.event):
         return
     names = (outcome.name, outcome.trial.column, event, setup.column(event).label, *outcome.trial.event_values)
-    sooner, later = (Option(label, setup.with_outcome(index, better=key)) for key, label in _EVENT_DIRECTIONS.items())
     hint, name = "Pass higher_is_better=True if later is better, or False if sooner is.", outcome.name or event
+    sooner = Option(f"Sooner is better for '{name}'", setup.with_outcome(index, better="lower"))
+    later = Option(f"Later is better for '{name}'", setup.with_outcome(index, better="higher"))
     if outcome.better is None and may_be_welcome(*names):
         text = f"'{name}' sounds like an event that patients hope for, but later counts as better. Which is better?"
         yield Issue("question", place, text, (sooner, later), hint)
@@ -48,7 +47,9 @@ def for_event(setup: PlainSetup, index: int) -> Iterator[Issue]:
 def for_profile(setup: PlainSetup, profile: Profile, index: int) -> Iterator[Issue]:
     name, levels = setup.outcomes[index].trial.column or "", profile.scale.level_names
     if profile.follow_up is not None and not profile.follow_up.unit:
-        options = (Option(unit.capitalize(), setup.with_outcome(index, "trial", time_unit=unit)) for unit in TIME_UNITS)
+        options = (
+            Option(f"'{name}' is in {unit}", setup.with_outcome(index, "trial", time_unit=unit)) for unit in TIME_UNITS
+        )
         yield Issue("question", Place("horizon", outcome=index), f"In which unit is the time '{name}'?", tuple(options))
     if profile.scale.type == "binary" and all(map(is_number, levels)):
         yield from _for_codes(setup, name, levels, Place("names", outcome=index, column=name))
@@ -66,6 +67,14 @@ def for_covariate(setup: PlainSetup, covariate: Covariate) -> Iterator[Issue]:
 
 def _for_codes(setup: PlainSetup, name: str, codes: Sequence[str], place: Place) -> Iterator[Issue]:
     text = f"'{name}' has the bare codes {', '.join(codes)}. What do they stand for? A patient will see these words."
-    no_yes = Option("0 is No, and 1 is Yes", setup.with_column(name, names=(("0", "No"), ("1", "Yes"))))
-    options = [no_yes] if tuple(codes) == ("0", "1") else []
-    return ask(setup, f"{NAMES}: {name}", place, text, *options, as_is="Show the numbers")
+    meanings = [("No", "Yes")] if tuple(codes) == ("0", "1") else []
+    if len(codes) == 2 and _SEX.search(phrase(f"{name} {setup.column(name).label}")):
+        meanings = [("Female", "Male"), ("Male", "Female")]
+    options = (
+        Option(
+            f"In '{name}', {codes[0]} is {first}, and {codes[1]} is {second}",
+            setup.with_column(name, names=((codes[0], first), (codes[1], second))),
+        )
+        for first, second in meanings
+    )
+    return ask(setup, f"{NAMES}: {name}", place, text, *options, as_is=f"Show the numbers of '{name}'")

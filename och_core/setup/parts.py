@@ -242,6 +242,7 @@ class OutcomeSetup:
     landmark: float | None = None
 
     def __post_init__(self) -> None:
+        tidy(self, better_word=label_text)
         tidy(self, levels=texts, yes=texts, horizon=float, landmark=float, bounds=lambda ends: tuple(map(float, ends)))
 
     def columns(self, side: Side) -> OutcomeColumns:
