@@ -1,8 +1,9 @@
 """A difference between the treatments, rounded once, so that all figures that are shown with it add up."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dashboard.wording.quantities import decimals_for, in_100, rounded, with_unit
+from dashboard.wording.quantities import decimals_for, in_100, is_rate, rounded, with_unit
 from och_core.checks.evidence import Interval
 
 _IN_100 = "in 100"
@@ -22,10 +23,10 @@ class Difference:
     def of(cls, exact: Interval, unit: str, words: tuple[str, str] = ("lower", "higher")) -> "Difference":
         decimals = decimals_for(exact)
         shown = Interval(*(round(number, decimals) for number in (exact.value, exact.low, exact.high)))
-        return cls(exact, shown, decimals, unit, words)
+        return cls(exact, shown, decimals, unit, ("fewer", "more") if is_rate(unit) else words)
 
     @classmethod
-    def of_counts(cls, counts: list[int], chance: Interval) -> "Difference":
+    def of_counts(cls, counts: Sequence[int], chance: Interval) -> "Difference":
         """The difference of the two counts as they are shown, if that is what `chance` comes to."""
         exact = Interval(100 * chance.value, 100 * chance.low, 100 * chance.high)
         value = counts[1] - counts[0]
@@ -37,6 +38,11 @@ class Difference:
     @property
     def is_clear(self) -> bool:
         return not self.exact.low <= 0 <= self.exact.high
+
+    @property
+    def is_vague(self) -> bool:
+        """Whether the true difference may well be less than half of this one."""
+        return min(abs(self.exact.low), abs(self.exact.high)) < abs(self.exact.value) / 2
 
     def sides(self, control: float, treated: float) -> tuple[float, float]:
         """Two averages, rounded so that they lie this far apart. Averages that do not are only rounded."""
@@ -59,6 +65,10 @@ class Difference:
     def amount(self) -> str:
         """As in "2.4 points lower", "8 fewer in 100" or "about the same"."""
         return self._change(self.shown.value)
+
+    @property
+    def roughly(self) -> str:
+        return f"about {self.amount}" if self.shown.value else self.amount
 
     @property
     def limits(self) -> str:
@@ -87,6 +97,6 @@ class Difference:
     def _change(self, value: float) -> str:
         if value == 0:
             return f"slightly {self.words[self.exact.value > 0]}" if self.is_clear else "about the same"
-        if self.unit == _IN_100:
-            return f"{self._digits(value)} {self.words[value > 0]} {_IN_100}"
+        if self.unit == _IN_100 or is_rate(self.unit):
+            return f"{self._digits(value)} {self.words[value > 0]} {self.unit}"
         return f"{self.size(value)} {self.words[value > 0]}"

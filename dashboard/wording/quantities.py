@@ -1,11 +1,13 @@
 """Numbers in words: one denominator, and no more digits than the interval supports."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from och_core import Goal
 from och_core.checks.evidence import Interval
+from och_core.domain.covariates import Covariate
 from och_core.domain.labels import as_number
 from och_core.domain.profile import Profile
 from och_core.once import once
@@ -13,11 +15,21 @@ from och_core.once import once
 # An outcome that starts with one of these is something that people are, not something that they have.
 _STATES = {"able", "abstinent", "alive", "dead", "dependent", "free", "in", "independent", "pregnant", "still"}
 _PLURALS = {"points", "percentage points", "steps", "hours", "days", "weeks", "months", "years"}
+_JOINERS = re.compile(r"(?<=[^\W_])_+(?=[^\W_])|(?<=[A-Za-z])\.+(?=[A-Za-z]{2})")
 
 
 def capitalised(text: str) -> str:
     """Unlike `str.capitalize`, leaves "eGFR" and "PHQ-9" alone."""
     return text[:1].upper() + text[1:] if text.split(" ")[0].islower() else text
+
+
+def spoken(name: str) -> str:
+    """A column's name that nobody has reworded is at least broken into words: "drinks per week"."""
+    return name if " " in name else _JOINERS.sub(" ", name)
+
+
+def spoken_label(covariate: Covariate) -> str:
+    return capitalised(spoken(covariate.label))
 
 
 def listed(items: Sequence[str], most: int = 8) -> str:
@@ -44,6 +56,10 @@ def with_unit(number: str, unit: str) -> str:
     return f"{number} {unit[:-1] if number.lstrip('+−') == '1' and unit in _PLURALS else unit}".strip()
 
 
+def is_rate(unit: str) -> bool:
+    return unit.startswith("per ")
+
+
 def in_100(chance: float) -> int:
     return round(100 * chance)
 
@@ -51,6 +67,13 @@ def in_100(chance: float) -> int:
 def people(count: int) -> str:
     """A count out of 100 that never promises none or all."""
     return {0: "fewer than 1", 100: "more than 99"}.get(count, str(count))
+
+
+def having(event: str, count: int = 2) -> str:
+    """As in "have a stroke", or "die from another cause"."""
+    if death := re.fullmatch(r"(?i)death((?: (?:from|of|in|before|without) .*)?)", event):
+        return ("dies" if count <= 1 else "die") + death[1]
+    return f"{'has' if count <= 1 else 'have'} {event}"
 
 
 @dataclass(frozen=True)
@@ -86,16 +109,32 @@ class Terms:
     def when(self) -> str:
         time_point = self.profile.outcome.time_point
         if not time_point:
-            return "after treatment"
+            return "during follow-up" if is_rate(self.unit) else "after treatment"
         starts = ("at", "after", "within", "by", "in", "during", "over", "before", "on", "until")
         return time_point if time_point.split()[0].lower() in starts else f"at {time_point}"
 
-    @property
+    @once
+    def measure(self) -> str:
+        return spoken(self.profile.outcome.name)
+
+    @once
+    def competing(self) -> str:
+        """The event that rules this one out, if there is one."""
+        follow_up = self.profile.follow_up
+        return follow_up.competing_words if follow_up and follow_up.has_competing else ""
+
+    @once
     def outcome(self) -> str:
-        """For a yes/no outcome, the event that is counted."""
-        if self.profile.follow_up:
-            return self.profile.follow_up.event_free_words
-        return self.level(self.profile.scale.high) if self.is_binary else self.profile.outcome.name
+        """For a yes/no outcome, the event that is counted. Those without an event may have had a competing one."""
+        if follow_up := self.profile.follow_up:
+            return f"without {follow_up.event_words}" if self.competing else follow_up.event_free_words
+        return self.level(self.profile.scale.high) if self.is_binary else self.measure
+
+    @property
+    def name(self) -> str:
+        """As a patient picks it among the outcomes."""
+        follow_up = self.profile.follow_up
+        return capitalised(follow_up.event_words if follow_up and self.competing else self.outcome)
 
     @property
     def title(self) -> str:
@@ -112,7 +151,13 @@ class Terms:
             return f"{'reaches' if one else 'reach'} the goal"
         if self._is_a_state:
             return f"{'is' if one else 'are'} {self.outcome[:1].lower()}{self.outcome[1:]}"
-        return f"{'has' if one else 'have'} {self.outcome}"
+        return having(self.outcome, abs(count))
+
+    def filled(self, count: int = 2, may: bool = False) -> str:
+        """`counted`, but with a competing event those who have the event: to be without it need not be good."""
+        follow_up = self.profile.follow_up
+        said = having(follow_up.event_words, count) if follow_up and self.competing else self.counted(count)
+        return "may " + re.sub("^are ", "be ", said) if may else said
 
     def not_counted(self, count: int = 2) -> str:
         singular, plural = ("is not", "are not") if self._is_a_state else ("does not", "do not")
@@ -121,7 +166,7 @@ class Terms:
     @property
     def axis(self) -> str:
         unit = f" ({self.profile.outcome.unit})" if self.profile.outcome.unit else ""
-        return capitalised(f"{self.profile.outcome.name} {self.when}{unit}")
+        return capitalised(f"{self.measure} {self.when}{unit}")
 
     @property
     def direction(self) -> str:
@@ -133,7 +178,7 @@ class Terms:
         return f"{treated} minus {control}" + (f" ({self.difference_unit})" if self.unit else "")
 
     def level(self, value: float) -> str:
-        name, level = self.profile.outcome.name, self.profile.scale.show(value)
+        name, level = self.measure, self.profile.scale.show(value)
         return {"yes": name, "no": f"no {name}"}.get(level.lower(), f"{name}: {level}")
 
     def goal(self, goal: Goal) -> str:
@@ -143,8 +188,10 @@ class Terms:
         at_end = goal.value <= scale.low if at_most else goal.value >= scale.high
         beyond = "" if at_end and scale.is_discrete else " or less" if at_most else " or more"
         if self.is_worded:
-            return f"{self.profile.outcome.name} rated {scale.show(goal.value)}{beyond}"
-        return f"{self.profile.outcome.name} of {self.with_unit(scale.show(goal.value))}{beyond}"
+            return f"{self.measure} rated {scale.show(goal.value)}{beyond}"
+        if is_rate(self.unit):
+            return f"{goal.direction} {scale.show(goal.value)} {self.measure} {self.unit}"
+        return f"{self.measure} of {self.with_unit(scale.show(goal.value))}{beyond}"
 
     def with_unit(self, number: str) -> str:
         return with_unit(number, self.unit)

@@ -1,0 +1,55 @@
+"""The two sentences that a result opens with: what may be concluded, and how large the difference is."""
+
+from dashboard.wording.arms import active_arm
+from dashboard.wording.differences import Difference
+from dashboard.wording.quantities import Terms, capitalised
+from och_core.checks.conclusions import Conclusion
+
+ONLY_RECORDS = "Only routine-care records suggest it."
+_WITHOUT_DIRECTION = {
+    "unreliable": "There is no reliable answer for you.",
+    "not extrapolated": "This is not known for people like you.",
+    "too small": "The two come out about the same.",
+}
+
+
+def conclusion_words(terms: Terms, conclusion: Conclusion) -> str:
+    """It never holds a number, and says "does" only of what the trial confirms."""
+    profile, ground = terms.profile, conclusion.ground
+    better, is_harm = profile.outcome.higher_is_better, profile.outcome.kind == "harm"
+    if ground in _WITHOUT_DIRECTION:
+        return _WITHOUT_DIRECTION[ground]
+    on_average = " on average" * (not terms.is_binary)
+    if ground == "unclear":
+        what = "if they differ" if better is None else f"which is {'safer' if is_harm else 'better'}"
+        return f"We cannot tell {what}{on_average}."
+    if ground == "offset":
+        return "We cannot say that either is better."
+    active, may = active_arm(profile.arms), "may " * (ground == "suggested")
+    arm, is_higher = profile.arms[active], (conclusion.sign > 0) == bool(active)
+    if terms.is_binary and (is_harm or better is None):
+        more = "More" if is_higher != bool(terms.competing) else "Fewer"
+        return f"{more} people {terms.filled(may=bool(may))} on {arm}."
+    if better is None:
+        return f"The two {may}differ{on_average}."
+    return capitalised(
+        f"{arm} {'may be' if may else 'does'} {'better' if is_higher == better else 'worse'}{on_average}."
+    )
+
+
+def size_words(terms: Terms, difference: Difference) -> str:
+    """With its doubt in everyday words. For a yes/no outcome, `difference` is in the people who are filled in."""
+    treated, amount = terms.profile.arms[1], difference.roughly
+    if terms.is_binary:
+        count = abs(int(difference.shown.value))
+        said = (
+            f"{amount}{' people' * amount.startswith('slightly')} {terms.filled(count or 2)} {terms.when} on {treated}"
+        )
+        said = said if count or difference.is_clear else "no difference"
+    else:
+        said = f"{amount} on {treated}"
+    if not difference.is_clear:
+        said = f"the best guess is {said}, but it could go either way"
+    elif difference.shown.value:
+        said += f", give or take a {'lot' if difference.is_vague else 'little'}"
+    return capitalised(f"{said}." if terms.is_binary else f"{terms.outcome}: {said}.")
