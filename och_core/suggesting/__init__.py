@@ -1,6 +1,7 @@
 """Guess only what is safe, and offer the rest in order, with reasons."""
 
 from och_core.clues import Survey
+from och_core.suggesting.adjusters import offer_adjusters
 from och_core.suggesting.covariates import offer_covariates
 from och_core.suggesting.likely_outcomes import offer_baselines, offer_events, offer_outcomes
 from och_core.suggesting.matching import counterpart, labels_in, unmatched_labels
@@ -20,6 +21,7 @@ __all__ = [
     "guess_visit_column",
     "guess_visits",
     "labels_in",
+    "offer_adjusters",
     "offer_baselines",
     "offer_covariates",
     "offer_events",
