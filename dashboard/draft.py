@@ -7,8 +7,9 @@ import pandas as pd
 
 from dashboard.uploads import Upload
 from och_core import InputError, Setup
+from och_core.errors import quoted
 from och_core.once import once
-from och_core.setup import SIDES, Issue, Side
+from och_core.setup import SIDES, Issue, Option, Place, Side
 
 if TYPE_CHECKING:
     from och_core import Study
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from och_core.suggesting import Offer, Suggester
 
 FitKey = tuple[str, ...]
+MOVED_NAMES = Place("words", "trial")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Draft:
     setup: Setup
     trial: Upload | None
     cohort: Upload | None
+    have_names_moved: bool = False
 
     @property
     def has_files(self) -> bool:
@@ -61,7 +64,8 @@ class Draft:
         """With a paper, what is said of both files is about one."""
         found = self.review.issues if self.has_files else ()
         cohorts = {replace(i.place, side="trial") for i in found if self.has_paper and i.place.side == "cohort"}
-        return tuple(issue for issue in found if issue.place not in cohorts)
+        moved = [_about_moved_names(self.setup)] if self.have_names_moved else []
+        return (*moved, *(issue for issue in found if issue.place not in cohorts))
 
     @property
     def unsettled(self) -> list[Issue]:
@@ -105,3 +109,15 @@ class Draft:
             return list(read_outcome(sources).levels.words.values()) if sources else []
         except InputError:
             return []
+
+
+def _about_moved_names(setup: Setup) -> Issue:
+    """The arms may have been swapped because the names were on the wrong values, and then they still are."""
+    control, treated = (quoted(values) for values in (setup.trial.control, setup.trial.treated))
+    first, second = (f"“{name}”" if name else "unnamed" for name in setup.arm_names)
+    text = f"Each name has stayed with its value, so the control is now {first}. Are the names on the right values?"
+    swap = Option(
+        f"Swap them: {control} is {second}, {treated} is {first}", replace(setup, arm_names=setup.arm_names[::-1])
+    )
+    keep = Option(f"Keep them: {control} is {first}, {treated} is {second}", setup)
+    return Issue("question", MOVED_NAMES, text, (swap, keep))

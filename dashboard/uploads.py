@@ -39,6 +39,13 @@ class Upload:
 
         return Survey(self.reading.table)
 
+    @once
+    def column_lines(self) -> dict[str, str]:
+        """Each column as the pickers list it."""
+        from dashboard.wording.setup import about_column
+
+        return {column.name: f"{column.name} · {about_column(column)}" for column in self.survey}
+
     def likely_outcomes(self, treatment: str | None) -> list["Offer"]:
         """Kept, since ranking a wide file's columns takes too long to do on every click."""
         from och_core.suggesting import offer_outcomes

@@ -1,9 +1,9 @@
 """One study on its way from two files to a consult."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING
 
-from dashboard.draft import Draft, FitKey
+from dashboard.draft import MOVED_NAMES, Draft, FitKey
 from dashboard.mirroring import mirrored
 from dashboard.uploads import Slot
 from och_core import InputError, Model, Setup, combine
@@ -42,6 +42,7 @@ class Editing:
     conditions: tuple[Condition, ...] = ()
     rules: tuple[Rule, ...] = ()
     bounds: dict[int, tuple[float | None, float | None]] = field(default_factory=dict)
+    moved_names: tuple[str, str] | None = None
     typed: dict[str, str] = field(default_factory=dict)
 
 
@@ -87,8 +88,10 @@ class Workspace:
 
     @property
     def draft(self) -> Draft:
-        draft, now = self._draft, Draft(self.setup, self.slots[self.sides[0]].upload, self.slots["cohort"].upload)
-        if draft and draft.setup is now.setup and draft.trial is now.trial and draft.cohort is now.cohort:
+        draft, setup = self._draft, self.setup
+        trial, cohort = self.slots[self.sides[0]].upload, self.slots["cohort"].upload
+        now = Draft(setup, trial, cohort, setup.arm_names == self.editing.moved_names)
+        if draft and all(getattr(draft, part.name) is getattr(now, part.name) for part in fields(Draft)):
             return draft
         self._draft = now
         return now
@@ -135,7 +138,10 @@ class Workspace:
 
     def change(self, setup: Setup) -> None:
         """Take a changed set-up, and read a file again if that says to read it differently."""
-        self.setup, is_reread = mirrored(self.setup, setup), False
+        old, self.setup, is_reread = self.setup, mirrored(self.setup, setup), False
+        if old.trial.control != self.setup.trial.control and old.arm_names[::-1] == setup.arm_names != ("", ""):
+            # Swapping back undoes the doubt.
+            self.editing.moved_names = None if old.arm_names == self.editing.moved_names else setup.arm_names
         for side in self.sides:
             slot, options = self.slots[side], self.setup.file(side).reading.options
             if slot.upload and slot.upload.options != options:
@@ -158,9 +164,11 @@ class Workspace:
     def answer(self, issue: Issue, label: str) -> None:
         """An option holds a whole set-up, so it is looked up anew: the one on screen would undo later changes."""
         draft = self.draft
-        asked = [now for now in draft.review.issues if (now.place, now.text) == (issue.place, issue.text)]
+        asked = [now for now in draft.issues if (now.place, now.text) == (issue.place, issue.text)]
         chosen = next((option.setup for now in asked for option in now.options if option.label == label), None)
         if chosen is not None and self.draft is draft:
+            if issue.place == MOVED_NAMES:
+                self.editing.moved_names = None
             before = replace(Setup.of(chosen), covariates=draft.setup.covariates)
             self.change(draft.suggester.with_covariates(before, chosen.covariates))
 

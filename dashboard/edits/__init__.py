@@ -6,13 +6,14 @@ from dashboard.edits.outcome_choices import (
     baseline,
     counted,
     event,
-    has_score,
+    event_values,
     in_both,
     outcome,
     removed_outcome,
     visit_after,
     visit_before,
 )
+from dashboard.edits.time_choices import further_event, further_time, timing, with_further
 from dashboard.edits.values import code_name, keep, missing, missing_in, multiplied, rows_kept
 
 __all__ = [
@@ -25,7 +26,9 @@ __all__ = [
     "code_name",
     "counted",
     "event",
-    "has_score",
+    "event_values",
+    "further_event",
+    "further_time",
     "in_both",
     "keep",
     "missing",
@@ -34,7 +37,9 @@ __all__ = [
     "outcome",
     "removed_outcome",
     "rows_kept",
+    "timing",
     "treatment",
     "visit_after",
     "visit_before",
+    "with_further",
 ]

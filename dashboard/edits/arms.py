@@ -67,6 +67,8 @@ def _arms_carried_over(suggester: Suggester, old: Setup, new: Setup) -> Setup:
     return new.with_file("cohort", control=control, treated=treated) if was_following and fits else new
 
 
-def arm_name(setup: Setup, which: Arm, name: str) -> Setup:
+def arm_name(setup: Setup, which: Arm, values: tuple[str, ...], name: str) -> Setup:
+    """The name was typed for these values, which one click since may have made the other arm."""
+    which = next((other for other in ARMS if values and getattr(setup.trial, other) == values), which)
     control, treated = setup.arm_names
     return replace(setup, arm_names=(name, treated) if which == "control" else (control, name))

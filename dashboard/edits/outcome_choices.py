@@ -5,10 +5,10 @@ from dataclasses import replace
 from dashboard.edits.following import like_named, survey_of, with_safe_covariates
 from och_core import Setup
 from och_core.domain.follow_up import suggest_event_values, unit_in_name
-from och_core.setup import SIDES, OutcomeSetup, Side
+from och_core.setup import SIDES, OutcomeColumns, OutcomeSetup, Side
 from och_core.suggesting import Suggester
 
-_WORDS = ("name", "unit", "time_point", "better", "kind", "event_free")
+_WORDS = ("name", "unit", "time_point", "better", "better_word", "kind", "event_free")
 
 
 def added_outcome(setup: Setup) -> Setup:
@@ -56,15 +56,27 @@ def event(suggester: Suggester, setup: Setup, index: int, side: Side, column: st
         own = old.columns(where)
         values = suggest_event_values(survey_of(suggester, where).table[name]) if name else ()
         unit = own.time_unit or unit_in_name(own.column)
-        setup = setup.with_outcome(index, where, event=name, event_values=values, time_unit=unit)
+        setup = setup.with_outcome(index, where, event=name, event_values=values, competing_values=(), time_unit=unit)
     new = setup.outcomes[index]
     if not any(new.columns(where).event for where in SIDES):
-        return setup.with_outcome(index, horizon=None, better=None, event_free="")
+        trial, cohort = (OutcomeColumns(own.column, keep=own.keep, after=own.after) for own in (new.trial, new.cohort))
+        untimed = {"horizon": None, "landmark": None, "better": None, "event_free": "", "competing_name": ""}
+        return setup.with_outcome(index, None, trial=trial, cohort=cohort, **untimed)
     if not old.is_time_to_event:
-        trial, cohort = (replace(own, baseline=None, is_change=None) for own in (new.trial, new.cohort))
+        trial, cohort = (replace(own, baseline=None, is_change=None, exposure=None) for own in (new.trial, new.cohort))
         timed = OutcomeSetup(trial, cohort, old.trial_only, kind=old.kind)
         setup = replace(setup, outcomes=(*setup.outcomes[:index], timed, *setup.outcomes[index + 1 :]))
     return replace(setup, covariates=tuple(name for name in setup.covariates if name != new.trial.event))
+
+
+def event_values(setup: Setup, index: int, side: Side, values: tuple[str, ...]) -> Setup:
+    """A value that now means the event no longer competes with it."""
+    changed = in_both(setup, index, side, event_values=values)
+    for where in SIDES:
+        own = getattr(changed.outcomes[index], where)
+        rest = [value for value in own.competing_values if value not in own.event_values]
+        changed = changed.with_outcome(index, where, competing_values=rest)
+    return changed
 
 
 def visit_after(setup: Setup, index: int, side: Side, visit: str | None) -> Setup:
@@ -99,21 +111,13 @@ def in_both(setup: Setup, index: int, side: Side, **change: object) -> Setup:
 
 
 def counted(setup: Setup, index: int, levels: tuple[str, str]) -> Setup:
-    """Count the last of two words. Which is better must then be said again."""
+    """Count the last of two words. A better word stays so, but "lower" would now mean the other."""
     old = setup.outcomes[index]
     return setup.with_outcome(index, levels=levels, better=None if old.better != "neither" else old.better)
 
 
-def has_score(setup: Setup, index: int) -> bool:
-    """Whether each file has its patients' own outcome before treatment."""
-    chosen = setup.outcomes[index]
-    sides = SIDES[:1] if chosen.trial_only else SIDES
-    known = [chosen.columns(s).baseline or (setup.file(s).before and setup.file(s).patient) for s in sides]
-    return all(known) and not chosen.is_time_to_event
-
-
 def _with_score_if_known(old: Setup, new: Setup, index: int) -> Setup:
     """The current score is asked for as soon as both files have it, and no longer once they do not."""
-    if has_score(old, index) == has_score(new, index):
+    if old.has_current_score(index) == new.has_current_score(index):
         return new
-    return new.with_outcome(index, current_score=has_score(new, index))
+    return new.with_outcome(index, current_score=new.has_current_score(index))

@@ -64,13 +64,13 @@ def glimpse(column: Column) -> str:
     return ", ".join(shown) + ", …" * (column.level_count > _LEVELS_SHOWN)
 
 
-def about_column(column: Column, reason: str = "") -> str:
+def about_column(column: Column) -> str:
     label = "" if column.label == column.name else _short(column.label)
-    return " · ".join(filter(None, (label, glimpse(column), reason)))
+    return " · ".join(filter(None, (label, glimpse(column))))
 
 
-def column_line(column: Column, reason: str = "") -> str:
-    return f"{column.name} · {about_column(column, reason)}"
+def with_reason(line: str, reason: str) -> str:
+    return f"{line} · {reason}" if reason else line
 
 
 def counted_values(column: pd.Series) -> dict[str, str]:

@@ -176,7 +176,7 @@ def _fitted_codes(form: Form, name: str) -> list[str]:
 def _current_score(form: Form, index: int) -> None:
     chosen = form.setup.outcomes[index]
     name = chosen.score_covariate
-    if name in form.setup.covariates or not (chosen.current_score or edits.has_score(form.setup, index)):
+    if name in form.setup.covariates or not (chosen.current_score or form.setup.has_current_score(index)):
         return
     tick, label, _ = st.columns([sum(_WIDTHS[:2]), *_WIDTHS[2:]], gap="xsmall", vertical_alignment="center")
     tick.checkbox(

@@ -9,6 +9,7 @@ from dashboard.examples import EXAMPLES, example_file
 from dashboard.session import OPENED, OWN, SCENARIO, Session, current_session
 from dashboard.views.common import bound, bound_to, download, go_to, plain
 from dashboard.views.files import file_details, file_summary, uploaded
+from dashboard.views.steps.extras import Extra, in_view, under_more
 from dashboard.views.steps.form import Form
 from dashboard.views.steps.tidying import changes_in_words, tidying
 from dashboard.wording.setup import ABOUT_FILES, ABOUT_OPENED, ABOUT_PAPER, missing_files
@@ -22,6 +23,11 @@ from och_core.setup import SIDES, Side
 
 QUESTION = "Which files hold the data?"
 _FILE_LABELS = {"trial": "The randomised trial", "cohort": "The observational cohort (routine care)"}
+# Each role's label, and its help.
+_GROUPINGS = {
+    "cluster": ("clusters", "Groups whose patients are alike, such as the practices that were randomised."),
+    "weight": ("patients per row", "If a row stands for several patients. Not for sampling or propensity weights."),
+}
 
 
 def show(form: Form) -> None:
@@ -132,11 +138,12 @@ def _file(form: Form, side: Side, source: str) -> None:
         if changes := changes_in_words(form.setup, side):
             st.caption(plain(" ".join(changes[:2]) + " More under Rows and values." * (len(changes) > 2)))
         _rows(form, side)
-        form.say("file", "rows", "patient", side=side)
+        form.say("file", "rows", "patient", *_GROUPINGS, side=side)
 
 
 def _rows(form: Form, side: Side) -> None:
-    file, (left, right) = form.setup.file(side), st.columns(2)
+    file, extras = form.setup.file(side), [_grouping(form, side, role) for role in _GROUPINGS]
+    left, right, last = st.columns([5, 5, 2.4], gap="xsmall", vertical_alignment="bottom")
     with left:
         form.column(
             f"{side.capitalize()}: patient identifier",
@@ -154,9 +161,25 @@ def _rows(form: Form, side: Side) -> None:
             side,
             file.visit,
             lambda setup, column: form.draft.suggester.with_visit(setup, side, column),
-            placeholder="None: a row per patient",
+            placeholder="None",
             help="Only for a file with one row per visit. You choose the visits with the outcome.",
         )
+    if not all(extra.is_called_for for extra in extras):
+        with last, st.popover("More", key=f"{side}-more", help="Clusters, and rows that stand for several patients"):
+            under_more(extras)
+    in_view(extras, across=2)
+
+
+def _grouping(form: Form, side: Side, role: str) -> Extra:
+    value, (label, hint) = getattr(form.setup.file(side), role), _GROUPINGS[role]
+
+    def edit(setup: Setup, column: str | None) -> Setup:
+        return setup.with_file(side, **{role: column})
+
+    draw = partial(
+        form.column, form.label(side, label), f"{side}-{role}", side, value, edit, placeholder="None", help=hint
+    )
+    return Extra(value is not None or bool(form.about(role, side=side)), draw)
 
 
 def _offer_to_start_afresh(form: Form) -> None:

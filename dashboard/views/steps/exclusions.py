@@ -10,7 +10,7 @@ from dashboard.figures.populations import populations
 from dashboard.views.common import chart, plain, text_table
 from dashboard.views.steps.form import Form
 from dashboard.wording.flow import consort
-from dashboard.wording.setup import ONLY_WORDS, column_line, rule_in_words
+from dashboard.wording.setup import ONLY_WORDS, rule_in_words
 from och_core import Rule, Setup, Study
 from och_core.domain.labels import distinct_labels
 from och_core.domain.numbers import holds_numbers
@@ -109,11 +109,11 @@ def _new_rule(form: Form) -> None:
 
 
 def _condition(form: Form, key: str, cells: list["st.delta_generator.DeltaGenerator"]) -> Condition | None:
-    draft, setup, survey = form.draft, form.setup, form.draft.upload("trial").survey
+    draft, setup, known = form.draft, form.setup, form.draft.upload("trial").column_lines
     barred = {setup.treatment, setup.trial.visit, setup.trial.patient}
     barred |= {name for one in setup.outcomes for name in (one.trial.column, one.trial.event)}
-    names = dict.fromkeys([*setup.covariates, setup.baseline, *(column.name for column in survey)])
-    lines = {name: column_line(survey[name]) for name in names if name in survey and name not in barred}
+    names = dict.fromkeys([*setup.covariates, setup.baseline, *known])
+    lines = {name: known[name] for name in names if name in known and name not in barred}
     label = "… whose" if form.workspace.editing.conditions else "Exclude patients whose"
     name = cells[0].selectbox(
         label, list(lines), format_func=lines.__getitem__, key="picker-rule", filter_mode="contains"

@@ -10,11 +10,11 @@ import streamlit as st
 
 from dashboard.draft import Draft
 from dashboard.views.common import bound, guarded, plain
-from dashboard.wording.setup import about_column, column_line, without_keywords
+from dashboard.wording.setup import about_column, with_reason, without_keywords
 from dashboard.workspace import Workspace
 from och_core import Setup
 from och_core.setup import SIDES, Issue, Place, Side
-from och_core.suggesting import Offer
+from och_core.suggesting import Offer, Survey
 
 # It is given the set-up as it is when the user acts, which may be newer than the one on screen.
 Edit = Callable[[Setup, Any], Setup]
@@ -45,6 +45,9 @@ class Form:
 
     def label(self, side: Side, text: str) -> str:
         return f"{self.whose(side).capitalize()}: {text}"
+
+    def survey(self, side: Side) -> Survey:
+        return self.draft.upload(side).survey
 
     def bind(self, key: str, value: Any, edit: Edit) -> dict[str, Any]:
         return bound(key, value, lambda new: self.workspace.change(edit(self.workspace.setup, new)))
@@ -93,20 +96,21 @@ class Form:
         **settings: Any,
     ) -> None:
         """Pick one of a file's columns, by its name, its label or a glimpse of its values. `offers` come first."""
-        survey = self.draft.upload(side).survey
+        known = self.draft.upload(side).column_lines
         reasons = {offer.column: offer.reason for offer in offers if offer.column != value}
-        names = dict.fromkeys([*(offer.column for offer in offers), *(column.name for column in survey)])
-        lines = {n: column_line(survey[n], reasons.get(n, "")) for n in names if n == value or n not in without}
+        names = dict.fromkeys([*(offer.column for offer in offers), *known])
+        lines = {n: with_reason(known[n], reasons.get(n, "")) for n in names if n == value or n not in without}
         self.one_of(
             label, f"picker-{key}", lines, value, edit, **{"placeholder": "Choose, or type to search", **settings}
         )
 
     def offers(self, key: str, side: Side, offers: Sequence[Offer], edit: Edit) -> None:
         """Columns that are likely but not sure, each a click away."""
-        survey = self.draft.upload(side).survey
+        survey = self.survey(side)
         with st.container(horizontal=True, gap="xsmall", key=f"offers-{key}"):
             for offer in offers:
-                label = f"**{plain(offer.column)}** · {plain(about_column(survey[offer.column], offer.reason))}"
+                about = with_reason(about_column(survey[offer.column]), offer.reason)
+                label = f"**{plain(offer.column)}** · {plain(about)}"
                 self.button(label, f"offer-{key}-{offer.column}", _given(edit, offer.column), wrap=True)
 
     def about(self, *controls: str, **place: Any) -> list[Issue]:

@@ -17,6 +17,15 @@ from och_core.setup import Issue
 
 _MODULES = {"paper": "paper_form", "fit": "last_step"}
 _NEEDS_SHOWN = 2
+# The button that led here is gone, and would leave the keyboard at the top of the page.
+_FOCUS_ON_ARRIVAL = """<script>{
+  const step = "%s", heading = document.querySelector(".st-key-step h1");
+  if (heading && window.ochStep !== step) {
+    window.ochStep = step;
+    heading.tabIndex = -1;
+    heading.focus();
+  }
+}</script>"""
 
 
 def show(step: str) -> None:
@@ -28,6 +37,8 @@ def show(step: str) -> None:
     rail, main = st.container(key="rail"), st.container(key="step", gap="xsmall")
     with main:
         st.title(view.QUESTION, anchor=False)
+        with st.container(key="unseen-focus"):
+            st.html(_FOCUS_ON_ARRIVAL % step, unsafe_allow_javascript=True)
         with st.container(key="checking"), st.spinner("Checking the data"):
             issues = draft.issues
     with rail:

@@ -7,6 +7,8 @@ import streamlit as st
 
 from dashboard import edits
 from dashboard.views.common import plain
+from dashboard.views.steps.extras import in_view
+from dashboard.views.steps.follow_up import FollowUpControls
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import counted_values
 from och_core import Setup
@@ -16,6 +18,7 @@ from och_core.setup import Side
 from och_core.suggesting import Offer, Suggester, labels_in, offer_baselines, offer_events
 
 _OFFERS_SHOWN = 8
+_CONTROLS = ("outcome", "baseline", "event", "rows", "visits", "file", "start", "entry", "exposure")
 Choice = Callable[[Suggester, Setup, int, Side, str | None], Setup]
 
 
@@ -35,7 +38,7 @@ def show(form: Form, index: int) -> None:
             "Only the trial recorded this outcome. It is then shown from the trial alone, and not extrapolated.",
             **form.bind(f"trial-only-{index}", chosen.trial_only, lambda s, on: s.with_outcome(index, trial_only=on)),
         )
-    form.say("outcome", "baseline", "event", "rows", "visits", "file")
+    form.say(*_CONTROLS)
 
 
 def _offers(form: Form, index: int, side: Side) -> list[Offer]:
@@ -54,7 +57,7 @@ def _likely(form: Form, index: int) -> None:
 
 
 def _file(form: Form, index: int, side: Side) -> None:
-    chosen, survey = form.setup.outcomes[index], form.draft.upload(side).survey
+    chosen, survey = form.setup.outcomes[index], form.survey(side)
     columns, is_timed = chosen.columns(side), chosen.is_time_to_event
 
     def pick(label: str, role: str, choice: Choice, offers: list[Offer], **settings: Any) -> None:
@@ -85,13 +88,16 @@ def _file(form: Form, index: int, side: Side) -> None:
         pick(label, "event", edits.event, offer_events(survey, columns.column or ""), placeholder="None", help=hint)
     if is_timed:
         _event(form, index, side, *cells[2:])
+    controls = FollowUpControls(form, index, side)
+    controls.further_events()
+    in_view(controls.extras, across=3)
     if form.setup.file(side).visit:
         _visits(form, index, side)
     read = [f"only rows whose '{column}' is {quoted(values)} are used" for column, values in columns.keep]
     read += [f"'{columns.column}' is a change from baseline"] * bool(columns.is_change)
     if read:
         st.caption(plain(f"In the {form.whose(side)}, {' and '.join(read)}. You can change that under More."))
-    form.say("outcome", "baseline", "event", "rows", "visits", "file", side=side)
+    form.say(*_CONTROLS, side=side)
 
 
 def _event(form: Form, index: int, side: Side, left: Any, right: Any) -> None:
@@ -103,7 +109,7 @@ def _event(form: Form, index: int, side: Side, left: Any, right: Any) -> None:
                 f"{side}-event-values-{index}",
                 values,
                 columns.event_values,
-                lambda setup, chosen: edits.in_both(setup, index, side, event_values=chosen),
+                lambda setup, chosen: edits.event_values(setup, index, side, chosen),
             )
     with right:
         form.one_of(

@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard import edits
 from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
-from dashboard.wording.setup import column_line, counted_values, extreme_values
+from dashboard.wording.setup import counted_values, extreme_values
 from och_core import Setup
 from och_core.domain.numbers import holds_numbers
 from och_core.errors import quoted
@@ -42,7 +42,7 @@ def changes_in_words(setup: Setup, side: Side) -> list[str]:
 def any_column(form: Form, side: Side, label: str, key: str, first: str | None = None) -> str | None:
     """A column to look at. Picking it changes nothing."""
     upload = form.draft.upload(side)
-    lines = {column.name: column_line(column) for column in upload.survey}
+    lines = upload.column_lines
     index = list(lines).index(first) if first in lines else None
     key = f"picker-{key}-{upload.digest[:8]}-{first}"
     return st.selectbox(label, list(lines), index, lines.__getitem__, key, filter_mode="contains")

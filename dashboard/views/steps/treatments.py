@@ -26,20 +26,21 @@ def show(form: Form) -> None:
     else:
         st.caption(ONLY_WORDS)
     for column, which, name in zip(st.columns(2, gap="medium"), edits.ARMS, form.setup.arm_names, strict=True):
-        values = " or ".join(getattr(form.setup.trial, which))
+        values = getattr(form.setup.trial, which)
+        which_values = f" ({plain(' or '.join(values))})" * bool(values)
         with column:
             form.text(
-                f"Name of the {which} arm{f' ({plain(values)})' if values else ''}, as patients will read it",
-                f"{which}-name",
+                f"Name of the {which} arm{which_values}, as patients will read it",
+                f"{which}-name-{values}",
                 name,
-                partial(_name, which),
+                partial(_name, which, values),
                 placeholder="such as placebo" if which == "control" else "such as the drug's name",
             )
     form.say("names", "words")
 
 
-def _name(which: edits.Arm, setup: Setup, name: str) -> Setup:
-    return edits.arm_name(setup, which, name)
+def _name(which: edits.Arm, values: tuple[str, ...], setup: Setup, name: str) -> Setup:
+    return edits.arm_name(setup, which, values, name)
 
 
 def _arms(form: Form, side: Side) -> None:
