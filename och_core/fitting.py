@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from och_core.arrays import single_threaded
+from och_core.checks.evidence import Evidence
 from och_core.checks.running import run_checks
+from och_core.checks.selection import check_selection
 from och_core.checks.survival import run_survival_checks
 from och_core.errors import InputError, quoted
 from och_core.estimators.base import Progress
@@ -13,6 +15,7 @@ from och_core.estimators.paper.effects import RECIPES
 from och_core.estimators.paper.estimator import PaperEstimator
 from och_core.estimators.paper.regressions import Regressions
 from och_core.estimators.robust.fit_means import fit_robust
+from och_core.estimators.selection import learn_selection
 from och_core.estimators.survival.fit_hazards import fit_survival, paper_refusal
 from och_core.estimators.trial_only import fit_trial_only
 from och_core.model import Model, combine
@@ -51,6 +54,11 @@ def fit_each(study: Study, methods: Iterable[str], *, progress: Progress | None 
     report = progress or (lambda *_: None)
     names = {method: _known(method) for method in methods}
     studies = (study, *study.others)
+    if study.profile.reported and (others := set(names.values()) - {RECOMMENDED}):
+        raise InputError(
+            f"The method {quoted(sorted(others))} regresses on each trial patient's row, and a published paper has "
+            f"only averages. Use the recommended method, '{RECOMMENDED}'."
+        )
     by_outcome = [
         list(_fit_outcome(each, list(names.values()), _share(report, i, len(studies))))
         for i, each in enumerate(studies)
@@ -75,21 +83,37 @@ def _fit_outcome(study: Study, names: list[str], report: Progress) -> Iterator[M
     if study.profile.trial_only:
         yield from [Model(fit_trial_only(study.profile, study.trial), None)] * len(names)
         return
-    parts = (study.profile, study.trial, study.cohort)
-    # The paper's methods borrow the recommended one's checks, but only once somebody asks for them.
-    fitted = fit_robust(*parts, report) if RECOMMENDED in names else None
-    robust = cache(lambda: fitted or fit_robust(*parts))
-    checks = cache(lambda: run_checks(robust()))
-    regressions, alone = None, fit_trial_only(study.profile, study.trial)
+    alone, by_paper = fit_trial_only(study.profile, study.trial), None
     for name in names:
         if name == RECOMMENDED:
-            yield Model(robust().estimator, checks, trial_alone=alone)
-            continue
-        report(0.3, f"Fitting {name}")
-        regressions = regressions or Regressions(study.trial, study.cohort, study.profile.scale)
-        estimator = PaperEstimator(name, *parts, lambda: robust().estimator, regressions)
+            fitted = fit_robust(study.profile, study.trial, study.cohort, report)
+            yield Model(fitted.estimator, cache(partial(run_checks, fitted)), trial_alone=alone)
+        else:
+            report(0.3, f"Fitting {name}")
+            by_paper = by_paper or _PaperMethods(study)
+            yield Model(by_paper.fit(name), by_paper.checks, trial_alone=alone)
+
+
+class _PaperMethods:
+    """They share their regressions. They borrow the recommended method's checks, once somebody asks for those."""
+
+    def __init__(self, study: Study) -> None:
+        # The cohort's own columns are neither used nor saved.
+        self._study, self._rows = study, (study.trial, replace(study.cohort, recorded=None))
+        self._regressions = Regressions(*self._rows, study.profile.scale)
+        self._companion = cache(partial(fit_robust, study.profile, *self._rows))
+        self.checks = cache(self._run_checks)
+
+    def fit(self, name: str) -> PaperEstimator:
+        profile = self._study.profile
+        estimator = PaperEstimator(name, profile, *self._rows, lambda: self._companion().estimator, self._regressions)
         estimator.effect_coefficients()
-        yield Model(estimator, checks, trial_alone=alone)
+        return estimator
+
+    def _run_checks(self) -> Evidence:
+        profile, cohort = self._study.profile, self._study.cohort
+        selection = check_selection(profile, cohort, learn_selection(profile, cohort, cohort.after), 1.0)
+        return replace(run_checks(self._companion()), selection=selection)
 
 
 def _fit_time_to_event(study: Study, method: str, report: Progress) -> Model:

@@ -12,7 +12,7 @@ from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
 from och_core.estimators.regression import Posterior
 from och_core.estimators.robust.basis import Basis
-from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.calibration import Calibration, Trial
 from och_core.estimators.robust.cohort import Surfaces
 from och_core.estimators.robust.trial import TrialRows
 
@@ -32,10 +32,13 @@ def groups(profile: Profile, cohort: Sample) -> Iterator[tuple[Group, int, Sampl
 
 
 def compare(
-    profile: Profile, basis: Basis, cohort: Sample, trial: TrialRows, surfaces: Surfaces, calibration: Calibration
+    profile: Profile, basis: Basis, cohort: Sample, trial: Trial, surfaces: Surfaces, calibration: Calibration
 ) -> tuple[tuple[Comparison, ...], SingleSources]:
     difference, sd = np.kron([[-1.0, 1.0]], np.eye(basis.size)), profile.scale.sd
-    trial_only = Posterior(*linear_effect(trial, np.flatnonzero(np.isin(basis.families, ("constant", "linear")))))
+    if isinstance(trial, TrialRows):
+        trial_only = Posterior(*linear_effect(trial, np.flatnonzero(np.isin(basis.families, ("constant", "linear")))))
+    else:
+        trial_only = Posterior(*arm_means(trial, surfaces)).mapped(np.outer(np.eye(basis.size)[0], [-1.0, 1.0]))
     cohort_only = surfaces.adjusted.mapped(difference)
     combined = Posterior(calibration.coefficients.ravel(), calibration.covariance).mapped(difference)
 
@@ -52,9 +55,9 @@ def compare(
     return tuple(comparisons), SingleSources(basis, sd * np.array([trial_only.mean, cohort_only.mean]))
 
 
-def measure_bias(profile: Profile, trial: TrialRows, surfaces: Surfaces) -> Interval:
+def measure_bias(profile: Profile, trial: Trial, surfaces: Surfaces) -> Interval:
     """Formula 19: the cohort's adjusted effect minus the trial's, both averaged over the trial's patients."""
-    means, variances = arm_means(trial, surfaces)
+    observed = Posterior(*arm_means(trial, surfaces)).mapped(np.array([[-1.0, 1.0]]))
     contrast, cohort = np.kron([-1.0, 1.0], trial.features.mean(axis=0)), surfaces.adjusted
-    bias = contrast @ cohort.mean - (means[1] - means[0])
-    return Interval.around(bias, contrast @ cohort.covariance @ contrast + variances.sum(), profile.scale.sd)
+    bias = contrast @ cohort.mean - observed.mean[0]
+    return Interval.around(bias, contrast @ cohort.covariance @ contrast + observed.covariance[0, 0], profile.scale.sd)

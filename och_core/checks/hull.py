@@ -1,5 +1,6 @@
 """Does the trial fall inside the hull, and can it tell the weights apart?"""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,15 +10,15 @@ from och_core.checks.evidence import Anchor, HullCheck, HullSide, Interval, Weig
 from och_core.checks.observed import arm_means, verdict_at
 from och_core.domain.profile import Profile
 from och_core.domain.scale import Scale
-from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.calibration import Calibration, Trial
 from och_core.estimators.robust.cohort import Hull, Surfaces
-from och_core.estimators.robust.trial import TrialRows
 
 # A weight about which nothing is known has an SD of 0.29.
 _VAGUE_WEIGHT = 0.2
+_UNREPORTED = Interval(np.nan, np.nan, np.nan)
 
 
-def check_hull(profile: Profile, trial: TrialRows, surfaces: Surfaces) -> HullCheck:
+def check_hull(profile: Profile, trial: Trial, surfaces: Surfaces) -> HullCheck:
     """Compare averages over the trial's patients, allowing for the errors of both trial and cohort.
 
     This is the paper's hull. A miss also fails if the trial lies a whole standard error closer to the hull of the
@@ -30,17 +31,21 @@ def check_hull(profile: Profile, trial: TrialRows, surfaces: Surfaces) -> HullCh
     started_apart = excess[0] - excess[-1] > 1
     anchor: Anchor = "before" if profile.has_baseline else "zero" if profile.scale.low >= 0 else "pooled"
     control, treated, effect = sides[0]
+    if profile.reported:
+        known = {figure.measure for figure in profile.reported.figures}
+        is_anchored = bool(known & {"control", "treated"})
+        control, treated = (side if is_anchored else replace(side, trial=_UNREPORTED) for side in (control, treated))
     verdict = "failed" if started_apart else verdict_at(excess[0])
     return HullCheck(verdict, anchor, (control, treated), effect, started_apart)
 
 
-def _sides(hull: Hull, average: Floats, observed: Floats, variances: Floats, scale: Scale) -> list[HullSide]:
+def _sides(hull: Hull, average: Floats, observed: Floats, covariance: Floats, scale: Scale) -> list[HullSide]:
     """For control, treated and their difference."""
     corners = np.array(list(product((0.0, 1.0), repeat=2)))
     at_corners = hull.anchor.mean @ average + corners * (hull.directions @ average)
     sides = []
     for contrast in np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 1.0]]):
-        allowed, found, variance = at_corners @ contrast, contrast @ observed, contrast**2 @ variances
+        allowed, found, variance = at_corners @ contrast, contrast @ observed, contrast @ covariance @ contrast
         outside = max(allowed.min() - found, found - allowed.max(), 0.0)
         nearest, both = corners[np.argmin(np.abs(allowed - found))], np.kron(contrast, average)
         in_cohort = both @ hull.covariance(nearest, np.zeros((2, 2))) @ both

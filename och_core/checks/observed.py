@@ -4,7 +4,9 @@ import numpy as np
 
 from och_core.arrays import Floats
 from och_core.checks.evidence import Verdict
+from och_core.estimators.robust.calibration import Trial
 from och_core.estimators.robust.cohort import Surfaces
+from och_core.estimators.robust.reported import ReportedTrial
 from och_core.estimators.robust.trial import TrialRows
 
 _ROWS_PER_ADJUSTER = 8
@@ -16,8 +18,20 @@ def verdict_at(standard_errors: float) -> Verdict:
     return "failed" if standard_errors > 2.5 else "caution" if standard_errors > 1.96 else "passed"
 
 
-def arm_means(trial: TrialRows, surfaces: Surfaces) -> tuple[Floats, Floats]:
-    """Each arm's mean over all of these patients, and its variance (Lin's regression adjustment, HC3).
+def arm_means(trial: Trial, surfaces: Surfaces) -> tuple[Floats, Floats]:
+    """Each arm's mean over all of the trial's patients, and the covariance of the two."""
+    return _reported_means(trial, surfaces) if isinstance(trial, ReportedTrial) else _adjusted_means(trial, surfaces)
+
+
+def _reported_means(trial: ReportedTrial, surfaces: Surfaces) -> tuple[Floats, Floats]:
+    """What the paper leaves open is where the cohort has it, give or take one SD."""
+    expected = surfaces.adjusted.mean.reshape(2, -1) @ trial.features.mean(axis=0)
+    covariance = np.linalg.inv(trial.contrasts.T @ trial.contrasts + np.eye(2))
+    return covariance @ (trial.contrasts.T @ trial.y + expected), covariance
+
+
+def _adjusted_means(trial: TrialRows, surfaces: Surfaces) -> tuple[Floats, Floats]:
+    """Lin's regression adjustment, with HC3 variances.
 
     The cohort's surfaces serve only as adjusters, so randomisation protects the means from them.
     """
@@ -28,12 +42,13 @@ def arm_means(trial: TrialRows, surfaces: Surfaces) -> tuple[Floats, Floats]:
         adjusters = np.column_stack([trial.baseline_surprise, expected])
         adjusters = adjusters[:, np.ptp(adjusters, axis=0) > 1e-3][:, : own.sum() // _ROWS_PER_ADJUSTER]
         design = np.column_stack([np.ones(own.sum()), (adjusters - adjusters.mean(axis=0))[own]])
-        solver = np.linalg.pinv(design, rcond=1e-4)
+        root = np.sqrt(trial[own].weights)
+        solver = np.linalg.pinv((design.T * root).T, rcond=1e-4) * root
         coefficients, leverage = solver @ trial.y[own], np.einsum("ij,ji->i", design, solver)
         left_out = (trial.y[own] - design @ coefficients) / np.maximum(1 - leverage, 0.1)
         # An arm in which everyone fared alike still leaves about one patient's worth of doubt.
         means[arm], variances[arm] = coefficients[0], np.sum((solver[0] * left_out) ** 2) + own.sum() ** -2.0
-    return means, variances
+    return means, np.diag(variances * trial.design_effect)
 
 
 def linear_effect(trial: TrialRows, columns: np.ndarray) -> tuple[Floats, Floats]:
@@ -53,4 +68,5 @@ def linear_effect(trial: TrialRows, columns: np.ndarray) -> tuple[Floats, Floats
         noise = np.sum((own.y - design @ coefficients) ** 2) / max(freedom, 1) + 1e-3
         mean[columns] += sign * coefficients[:-1]
         covariance[np.ix_(columns, columns)] += noise * inverse[:-1, :-1]
+        covariance[0, 0] += (trial.design_effect - 1) * noise / len(own.y)
     return mean, covariance

@@ -31,8 +31,8 @@ def rehearse(
         rest = calibrate_on(rows[~hidden])
         contrast = np.kron([-1.0, 1.0], rows.features[hidden].mean(axis=0))
         predicted, doubt = contrast @ rest.coefficients.ravel(), contrast @ rest.covariance @ contrast
-        means, variances = arm_means(rows[hidden], surfaces)
-        observed, noise, sd = means[1] - means[0], variances.sum(), profile.scale.sd
+        means, covariance = arm_means(rows[hidden], surfaces)
+        observed, noise, sd = means[1] - means[0], covariance.trace(), profile.scale.sd
         return Rehearsal(
             verdict_at(abs(predicted - observed) / np.sqrt(doubt + noise)),
             edge,

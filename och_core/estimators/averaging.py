@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cholesky, lapack
+from scipy.linalg import lapack
 from scipy.special import logsumexp, softmax
 
 from och_core.arrays import Floats
@@ -93,16 +93,28 @@ class Conditional(NamedTuple):
 
 def posterior(likelihood: Likelihood, hypothesis: Hypothesis) -> Moments:
     """Formula 6: the conjugate update of one prior with mean zero."""
-    free = np.flatnonzero(hypothesis.variances)
-    sd, information = np.sqrt(hypothesis.variances[free]), likelihood.information[free][:, free]
-    covariance, log_determinant = np.zeros_like(likelihood.information), 0.0
-    if len(free):
-        factor = cholesky(sd[:, None] * information * sd + np.eye(len(free)), lower=True, check_finite=False)
-        root = np.zeros((len(free), len(covariance)))
-        root[:, free] = lapack.dtrtri(factor, lower=True)[0] * sd
-        covariance, log_determinant = root.T @ root, 2 * np.log(factor.diagonal()).sum()
-    mean = covariance @ likelihood.score
-    return Moments(np.log(hypothesis.probability) + (likelihood.score @ mean - log_determinant) / 2, mean, covariance)
+    return average_over(likelihood, [hypothesis])
+
+
+def average_over(likelihood: Likelihood, hypotheses: Sequence[Hypothesis]) -> Moments:
+    """Formulas 6 and 7. Each hypothesis is solved for its free parameters alone, which keeps many rules cheap."""
+    size = len(likelihood.score)
+    evidence, means, covariances = np.zeros(len(hypotheses)), np.zeros((len(hypotheses), size)), []
+    for i, (probability, variances) in enumerate(hypotheses):
+        free = np.flatnonzero(variances)
+        square, sd = np.ix_(free, free), np.sqrt(variances[free])
+        factor = np.linalg.cholesky(sd[:, None] * likelihood.information[square] * sd + np.eye(len(free)))
+        root = lapack.dtrtri(factor, lower=True)[0] * sd if len(free) else factor
+        covariances.append((square, root.T @ root))
+        means[i, free] = covariances[-1][1] @ likelihood.score[free]
+        evidence[i] = np.log(probability) + likelihood.score @ means[i] / 2 - np.log(factor.diagonal()).sum()
+    total = np.logaddexp.reduce(evidence)
+    shares = np.exp(evidence - total)
+    offsets = means - shares @ means
+    covariance = (offsets.T * shares) @ offsets
+    for share, (square, own) in zip(shares, covariances, strict=True):
+        covariance[square] += share * own
+    return Moments(float(total), shares @ means, covariance)
 
 
 def over_centres(likelihood: Likelihood, at_zero: Moments, centres: Floats) -> Moments:

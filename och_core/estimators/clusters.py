@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from och_core.arrays import Floats
+from och_core.domain.records import Sample
 
 
 def design_effect(residuals: Floats, arm: Floats, cluster: Floats | None) -> float:
@@ -26,3 +27,14 @@ def design_effect(residuals: Floats, arm: Floats, cluster: Floats | None) -> flo
     ratio = np.sum(np.bincount(group, influence) ** 2 / (1 - leverage)) / (influence @ influence + 1e-300)
     widening = (stdtrit(max(count - 2, 1), 0.975) / ndtri(0.975)) ** 2
     return float(min(1 + max(ratio - 1, 0) * widening, len(arm) / 2))
+
+
+def clustering(sample: Sample) -> float:
+    """The design effect of a score, in what its covariates and its baseline leave unexplained."""
+    if sample.cluster is None:
+        return 1.0
+    rows = sample.has_after()
+    before = np.nan_to_num(sample.before - np.nanmean(sample.before) if sample.has_before.any() else sample.before)
+    design = np.column_stack([sample.arm, 1 - sample.arm, sample.x, before])[rows]
+    residuals = sample.after[rows] - design @ np.linalg.lstsq(design.T @ design, design.T @ sample.after[rows])[0]
+    return design_effect(residuals, sample.arm[rows], sample.cluster[rows])

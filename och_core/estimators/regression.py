@@ -3,13 +3,14 @@
 Formula numbers are docs/method.md's.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky, lapack
+from scipy.linalg import cholesky, lapack
+from scipy.sparse import csr_array
 
 from och_core.arrays import Floats, Ints
-from och_core.estimators.averaging import Block, Conditional, Likelihood, average, posterior
+from och_core.estimators.averaging import Block, Conditional, Likelihood, average_over
 
 _INTERCEPT_VARIANCE = 100.0
 _ITERATIONS = 40
@@ -36,7 +37,14 @@ class Sums:
 
     def through(self, transform: Floats) -> "Sums":
         """The sums for the features `features @ transform`."""
-        return Sums(transform.T @ self.gram @ transform, transform.T @ self.moment, self.square, self.count)
+        sparse = csr_array(transform.T)
+        return Sums(sparse @ (sparse @ self.gram).T, sparse @ self.moment, self.square, self.count)
+
+    def with_features(self, combinations: Floats) -> "Sums":
+        """With the further features `features @ combinations`."""
+        cross = self.gram @ combinations
+        gram = np.block([[self.gram, cross], [cross.T, combinations.T @ cross]])
+        return replace(self, gram=gram, moment=np.append(self.moment, self.moment @ combinations))
 
     def weighted(self, weight: float) -> "Sums":
         return Sums(weight * self.gram, weight * self.moment, weight * self.square, self.count)
@@ -53,31 +61,42 @@ class Prior:
 
 @dataclass(frozen=True)
 class Posterior:
-    """Coefficients with their covariance. Residuals times `optimism` are as large as held-out ones."""
+    """Coefficients, their covariance, and the `noise`. Residuals times `optimism` are as large as held-out ones."""
 
     mean: Floats
     covariance: Floats
     optimism: float = 1.0
+    noise: float = 1.0
 
     def mapped(self, transform: Floats) -> "Posterior":
-        return Posterior(transform @ self.mean, transform @ self.covariance @ transform.T, self.optimism)
+        sparse = csr_array(transform)  # Transforms only pick and add coefficients.
+        return replace(self, mean=sparse @ self.mean, covariance=sparse @ (sparse @ self.covariance).T)
 
 
-def regress(sums: Sums, prior: Prior, block: Block | None = None) -> Posterior:
-    """Formula 3. The parameters of `block`, whose priors are in units of the noise, are averaged over by formula 8."""
-    variances, noise = _learn_variances(sums, prior, block)
+def regress(sums: Sums, prior: Prior, block: Block | None = None, bias: Floats | None = None) -> Posterior:
+    """Formula 3. The parameters of `block`, whose priors are in units of the noise, are averaged over by formula 8.
+
+    With a block, the data may also hold a standard normal multiple of the coefficients `bias`, which is left out.
+    """
+    biased = None
+    if block:
+        bias = np.zeros(len(prior.groups)) if bias is None else bias
+        biased = Block.all_of([block, Block.scaled(bias[:, None], [(1.0, 1.0)])])
+    variances, noise = _learn_variances(sums, prior, biased)
     root = np.sqrt(np.maximum(variances / noise, prior.floor / sums.count))[prior.groups]
-    inverse = cho_solve((_factor(sums.gram, root), True), np.eye(len(root)), check_finite=False)
+    inverse = lapack.dpotri(_factor(sums.gram, root), lower=True, overwrite_c=True)[0]
+    inverse += np.tril(inverse, -1).T
     unscaled = root[:, None] * inverse * root
     mean, covariance = unscaled @ sums.moment, noise * unscaled
-    if block:
-        seen = sums.gram @ block.directions
-        gain = block.directions - unscaled @ seen
-        likelihood = Likelihood(gain.T @ sums.moment / np.sqrt(noise), seen.T @ gain)
-        parameters = average([posterior(likelihood, hypothesis) for hypothesis in block.hypotheses])
+    if biased:
+        directions = np.column_stack([biased.directions[:, :-1], biased.directions[:, -1] / np.sqrt(noise)])
+        seen = sums.gram @ directions
+        gain = directions - unscaled @ seen
+        parameters = average_over(Likelihood(gain.T @ sums.moment / np.sqrt(noise), seen.T @ gain), biased.hypotheses)
+        gain[:, -1] -= directions[:, -1]
         _, mean, covariance = Conditional(mean, np.sqrt(noise) * gain, covariance).marginal(parameters)
     freedom = len(root) - np.trace(inverse)
-    return Posterior(mean, covariance, 1 / max(1 - freedom / sums.count, 0.5))
+    return Posterior(mean, covariance, 1 / max(1 - freedom / sums.count, 0.5), noise)
 
 
 def _learn_variances(sums: Sums, prior: Prior, block: Block | None) -> tuple[Floats, float]:
@@ -88,7 +107,7 @@ def _learn_variances(sums: Sums, prior: Prior, block: Block | None) -> tuple[Flo
     widest = np.empty(0)
     if block:
         widest = np.max([hypothesis.variances for hypothesis in block.hypotheses], axis=0)
-        sums = sums.through(np.hstack([np.eye(len(prior.groups)), block.directions]))
+        sums = sums.with_features(block.directions)
     count, groups, weight = sums.count, prior.groups, sums.gram[0, 0]
     total = max((sums.square - sums.moment[0] ** 2 / weight) / count, _LEAST_NOISE)
     noise, variances = total / 2, np.full(len(prior.floor), 2 * total / len(prior.floor))
@@ -96,7 +115,7 @@ def _learn_variances(sums: Sums, prior: Prior, block: Block | None) -> tuple[Flo
     for _ in range(_ITERATIONS):
         ratios = np.concatenate([variances[groups] / noise, widest])
         active = np.flatnonzero(ratios)
-        root, gram = np.sqrt(ratios[active]), sums.gram[np.ix_(active, active)]
+        root, gram = np.sqrt(ratios[active]), sums.gram.take(active, 0).take(active, 1)
         inverse_factor = lapack.dtrtri(_factor(gram, root), lower=True)[0]
         mean = root * (inverse_factor.T @ (inverse_factor @ (root * sums.moment[active])))
         determined = 1 - np.einsum("ij,ij->j", inverse_factor, inverse_factor)
@@ -121,4 +140,4 @@ def _factor(gram: Floats, root: Floats) -> Floats:
     precision = root[:, None] * gram * root
     precision[np.diag_indices_from(precision)] *= 1 + 1e-12
     precision[np.diag_indices_from(precision)] += 1
-    return cholesky(precision, lower=True, overwrite_a=True, check_finite=False)
+    return cholesky(precision.T, lower=True, overwrite_a=True, check_finite=False)

@@ -15,6 +15,7 @@ from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
 from och_core.domain.results import Goal
 from och_core.estimators.base import Estimator
+from och_core.estimators.clusters import clustering
 from och_core.estimators.robust.shapes import Shape, tilt
 
 # Prior SDs of all slopes together, in outcome SDs or log-odds: shared by the arms, and between them.
@@ -117,14 +118,15 @@ def fit_trial_only(profile: Profile, trial: Sample) -> TrialOnlyEstimator:
     ]
     if scale.type == "binary":
         fits = [_logistic(features, trial.after == scale.high, prior) for prior in priors]
-        return TrialOnlyEstimator(profile, TrialRegression(limits, *_averaged(fits), ()))
+        coefficients, covariance = _averaged(fits)
+        return TrialOnlyEstimator(profile, TrialRegression(limits, coefficients, _clustered(covariance, trial), ()))
 
     y, in_arm = (trial.after - scale.mean) / scale.sd, [trial.arm == 0, trial.arm == 1]
-    noise = np.ones(len(y))
+    noise, weights = np.ones(len(y)), 1.0 if trial.exposure is None else trial.exposure / trial.exposure.mean()
     for _ in range(3):
-        coefficients, covariance = _averaged([_linear(features, y, noise, prior) for prior in priors])
+        coefficients, covariance = _averaged([_linear(features, y, noise / weights, prior) for prior in priors])
         means = features @ coefficients
-        squares = (y - means) ** 2 + np.sum(features @ covariance * features, axis=1)
+        squares = weights * ((y - means) ** 2 + np.sum(features @ covariance * features, axis=1))
         noise = np.select(in_arm, [squares[rows].mean() + 1e-6 for rows in in_arm])
     shapes = tuple(
         Shape.of_levels(means[rows], y[rows], (scale.grid - scale.mean) / scale.sd)
@@ -132,7 +134,12 @@ def fit_trial_only(profile: Profile, trial: Sample) -> TrialOnlyEstimator:
         else Shape.of_residuals(means[rows], y[rows], 1.0, scale)
         for rows in in_arm
     )
-    return TrialOnlyEstimator(profile, TrialRegression(limits, coefficients, covariance, shapes))
+    return TrialOnlyEstimator(profile, TrialRegression(limits, coefficients, _clustered(covariance, trial), shapes))
+
+
+def _clustered(covariance: Floats, trial: Sample) -> Floats:
+    """Clusters add to the variance of each arm's level."""
+    return covariance + np.diag((clustering(trial) - 1) * covariance.diagonal() * (np.arange(len(covariance)) < 2))
 
 
 _Fit = tuple[float, Floats, Floats]

@@ -1,6 +1,6 @@
 """A study fitted by one of the paper's methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from och_core.arrays import Floats
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
 from och_core.domain.results import Goal
-from och_core.errors import InputError
+from och_core.errors import InputError, quoted
 from och_core.estimators.base import Estimator
 from och_core.estimators.paper.densities import DENSITY_RECIPES, DensityHull
 from och_core.estimators.paper.effects import RECIPES, Effect
@@ -67,14 +67,21 @@ class PaperEstimator(Estimator):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        return (
+            *self.profile.warnings,
+            *(f"{self.method} {text}. Use the recommended method." for text in self._flaws()),
+        )
+
+    def _flaws(self) -> Iterator[str]:
         lowest = min(np.nanmin(self.trial.after), np.nanmin(self.cohort.after))
         if self.method in ("och1", "unc1") and lowest < 0:
-            return (
-                *self.profile.warnings,
-                f"{self.method} presumes an outcome that is never below zero, but this one reaches "
-                f"{lowest:g}. Use the recommended method.",
-            )
-        return self.profile.warnings
+            yield f"presumes an outcome that is never below zero, but this one reaches {lowest:g}"
+        if self.profile.adjusters:
+            yield f"ignores the cohort's own columns, {quoted(column.name for column in self.profile.adjusters)}"
+        if any(self.profile.clusters):
+            yield "ignores the clusters, so its intervals are too narrow"
+        if self.trial.exposure is not None or self.cohort.exposure is not None:
+            yield "counts every patient's rate alike, however short the time at risk"
 
     def effect(self, x: Floats) -> Floats:
         return self._point.at(x)[0]

@@ -37,12 +37,18 @@ def with_contrast(prior: Prior) -> Prior:
 
 
 def regress_arms(
-    control: Sums, treated: Sums, basis: Basis, guide: Floats | None = None, modifiers: Block | None = None
+    control: Sums,
+    treated: Sums,
+    basis: Basis,
+    guide: Floats | None = None,
+    modifiers: Block | None = None,
+    hidden: Floats | None = None,
 ) -> Posterior:
     """Formula 2: both arms' surfaces, stacked, as a shared surface plus and minus a contrast.
 
-    The sums may have more columns than the basis, each of which gets a slope. `guide` is another
-    surface's coefficients, offered as one more feature. `modifiers` are shapes that the effect may take.
+    The sums may have more columns than the basis, each of which gets a slope. `guide` is another surface's
+    coefficients, offered as one more feature. `modifiers` are shapes that the effect may take, and `hidden` has each
+    arm's coefficients for one SD of hidden bias.
     """
     width = len(control.moment)
     lift = np.eye(width)
@@ -59,4 +65,6 @@ def regress_arms(
     prior = with_contrast(surface_prior(basis, extra_lines))
     if modifiers:
         modifiers = Block(np.pad(modifiers.directions / 2, ((len(both), extra_lines), (0, 0))), modifiers.hypotheses)
-    return regress(sums, prior, modifiers).mapped(np.block([[lift, -lift], [lift, lift]]))
+    if hidden is not None:
+        hidden = np.pad([[0.5, 0.5], [-0.5, 0.5]] @ hidden, ((0, 0), (0, extra_lines))).ravel()
+    return regress(sums, prior, modifiers, hidden).mapped(np.block([[lift, -lift], [lift, lift]]))

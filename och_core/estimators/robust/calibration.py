@@ -28,8 +28,10 @@ from och_core.estimators.robust import priors
 from och_core.estimators.robust.basis import Basis
 from och_core.estimators.robust.cohort import Hull, Surfaces
 from och_core.estimators.robust.priors import WeightPrior
+from och_core.estimators.robust.reported import ReportedTrial
 from och_core.estimators.robust.trial import Observations, TrialRows
 
+Trial = TrialRows | ReportedTrial
 _PILOT_FITS = 2
 _UNIFORM_WEIGHTS = Moments(0.0, np.full(2, 0.5), np.eye(2) / 12)
 _WEIGHTS_OF_ONE = Moments(0.0, np.ones(2), np.zeros((2, 2)))
@@ -37,13 +39,17 @@ _WEIGHTS_OF_ONE = Moments(0.0, np.ones(2), np.zeros((2, 2)))
 
 @dataclass(frozen=True)
 class Calibration:
-    """The posterior of both arms' coefficients; and, supposing that a hull holds, its weights and far `ends`."""
+    """The posterior of both arms' coefficients; and, supposing that a hull holds, its weights and far `ends`.
+
+    `adjustment` is how far the cohort's own columns moved the effect's coefficients, if it has any.
+    """
 
     coefficients: Floats
     covariance: Floats
     weights: Floats
     weight_covariance: Floats
     ends: Floats
+    adjustment: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,7 @@ class Fitted(NamedTuple):
     weights: Moments
 
 
-def calibrate(surfaces: Surfaces, basis: Basis, trial: TrialRows, pattern: Callable[[Floats], Floats]) -> Calibration:
+def calibrate(surfaces: Surfaces, basis: Basis, trial: Trial, pattern: Callable[[Floats], Floats]) -> Calibration:
     """Average over the hulls and the shifted cohort. `pattern` maps the weights to each row's relative noise."""
     hulls, scales = surfaces.hulls, priors.effect_scales(surfaces.risk, trial.features.mean(axis=0))
     beside_hull, shifted = (priors.departures(basis, scales, surfaces.score, beside_hull=b) for b in (True, False))
@@ -94,12 +100,12 @@ def _sd(noise: Floats) -> float:
     return float(np.sqrt(noise.mean()))
 
 
-def _weight_priors(hulls: Sequence[Hull], trial: TrialRows, noise: Floats) -> list[list[WeightPrior]]:
+def _weight_priors(hulls: Sequence[Hull], trial: Trial, noise: Floats) -> list[list[WeightPrior]]:
     lengths = [float(np.sqrt(np.mean((trial.features @ hull.directions.T) ** 2))) for hull in hulls]
     return priors.weight_priors([length / _sd(noise) for length in lengths])
 
 
-def _fit_all(candidates: Iterable[Candidate], trial: TrialRows, noise: Floats) -> list[Fitted]:
+def _fit_all(candidates: Iterable[Candidate], trial: Trial, noise: Floats) -> list[Fitted]:
     observations = trial.observations(noise)
     return [_fit_candidate(candidate, observations, _sd(noise)) for candidate in candidates]
 

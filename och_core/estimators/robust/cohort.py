@@ -1,5 +1,6 @@
 """The cohort's surfaces, and the hulls that they span. Outcomes are in SDs; formula numbers are docs/method.md's."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,11 +8,12 @@ import numpy as np
 from och_core.arrays import Floats
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
-from och_core.estimators.averaging import Block
+from och_core.estimators.clusters import clustering
 from och_core.estimators.regression import Posterior, Sums, regress
 from och_core.estimators.robust import priors
 from och_core.estimators.robust.arms import regress_arms, surface_prior
 from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.correction import Correction
 from och_core.estimators.robust.risk import Risk
 from och_core.estimators.robust.tally import Tally
 
@@ -66,30 +68,43 @@ class Surfaces:
         return Posterior(hull.ends.mean, hull.covariance(np.ones(2), np.zeros((2, 2))))
 
 
-def fit_surfaces(basis: Basis, cohort: Sample, profile: Profile) -> Surfaces:
+def fit_surfaces(basis: Basis, cohort: Sample, correction: Correction, profile: Profile) -> Surfaces:
     risk = Risk.learn(basis, cohort) if profile.scale.type == "binary" else None
-    tally = Tally(basis, cohort, risk.relative_noise if risk else None)
-    constant = np.eye(basis.size)[0]
-    modifiers = priors.effect_shapes(basis, priors.effect_scales(risk, constant))
+    tally = Tally(basis, correction.cohort, risk.relative_noise if risk else None)
+    return surfaces_of(basis, tally, risk, correction.hidden, clustering(correction.cohort), profile)
+
+
+def surfaces_of(
+    basis: Basis, tally: Tally, risk: Risk | None, hidden: Floats | None, design_effect: float, profile: Profile
+) -> Surfaces:
+    modifiers = priors.effect_shapes(basis, priors.effect_scales(risk, np.eye(basis.size)[0]))
+
+    def regress_both(control: Sums, treated: Sums, guide: Floats | None) -> Posterior:
+        fitted = regress_arms(control, treated, basis, guide, modifiers, hidden)
+        for at, arm in zip((0, len(control.moment)), (control, treated), strict=True):
+            fitted.covariance[at, at] += (design_effect - 1) * fitted.noise / arm.gram[0, 0]
+        return fitted
+
     if not profile.has_baseline:
-        after = regress_arms(tally.after(0), tally.after(1), basis, modifiers=modifiers)
+        after = regress_both(tally.after(0), tally.after(1), None)
         hulls = _hulls_of_one_time_step(after, profile)
         return Surfaces(hulls[-1].anchor, after, hulls[0], hulls, risk)
-
     if profile.baseline_covariate is None:
         before = regress(tally.before(0) + tally.before(1), surface_prior(basis))
     else:
         before = _own_score(basis, profile)
-    after = regress_arms(tally.after(0), tally.after(1), basis, before.mean, modifiers)
+    after = regress_both(tally.after(0), tally.after(1), before.mean)
     hull = unadjusted = Hull(before, after)
     own_changes = None
     if profile.baseline_covariate is None and min(tally.with_baseline(arm).count for arm in (0, 1)) >= _FEWEST_PAIRS:
-        hull = _adjusted_hull(basis, tally, unadjusted, modifiers)
+        hull = _adjusted_hull(basis, tally, unadjusted, regress_both)
         own_changes = _hull_of_own_changes(basis, tally, before)
     return Surfaces(before, after, unadjusted, (hull,), risk, profile.baseline_covariate, own_changes)
 
 
-def _adjusted_hull(basis: Basis, tally: Tally, unadjusted: Hull, modifiers: Block) -> Hull:
+def _adjusted_hull(
+    basis: Basis, tally: Tally, unadjusted: Hull, regress_both: Callable[[Sums, Sums, Floats], Posterior]
+) -> Hull:
     """Formula 2 with the baseline's residual as a regressor. Setting that to zero averages over the baseline."""
     before, size = unadjusted.anchor, basis.size
     to_residual = np.eye(size + 1)
@@ -102,7 +117,7 @@ def _adjusted_hull(basis: Basis, tally: Tally, unadjusted: Hull, modifiers: Bloc
         known, filled_in = tally.before(arm), np.eye(size, size + 1)
         filled_in[0, size] = (known.moment[0] - known.gram[0] @ before.mean) / known.gram[0, 0]
         arms.append(paired[arm] + tally.without_baseline(arm).through(filled_in).weighted(weight))
-    fitted = regress_arms(arms[0], arms[1], basis, before.mean, modifiers)
+    fitted = regress_both(arms[0], arms[1], before.mean)
     control, treated = fitted.mean[[size, -1]].tolist()
     return Hull(before, fitted.mapped(np.kron(np.eye(2), np.eye(size, size + 1))), (control, treated))
 

@@ -30,7 +30,9 @@ class RobustEstimator(Estimator):
         self.profile, self.basis, self.calibration, self.mixture = profile, basis, calibration, mixture
         self.curves: Curves | HullCurves = HullCurves(mixture, calibration, profile.scale)
         if mixture.splits:
-            self.curves = Curves(mixture.splits, mixture.before if profile.has_baseline else None, profile.scale)
+            self.curves = Curves(
+                mixture.splits, mixture.before if profile.has_baseline and not profile.reported else None, profile.scale
+            )
         self._latest: tuple[Floats, Rows] | None = None
 
     @property
@@ -40,6 +42,8 @@ class RobustEstimator(Estimator):
 
     @property
     def density_origin(self) -> str:
+        if self.profile.reported:
+            return "The cohort suggests each curve's shape. A paper cannot show whether it has one hump or two."
         if self.mixture.splits:
             origin = "The cohort suggests each curve's shape, and the trial decides it, and whether it has two humps."
             return origin if self.profile.has_baseline else f"{origin} {_ONE_TIME_STEP}"
@@ -85,6 +89,11 @@ class RobustEstimator(Estimator):
 
     def effect_variance(self, x: Floats) -> Floats:
         return self._variance(x, self._rows(x).features, 2) * self.profile.scale.sd**2
+
+    def adjustment(self, x: Floats) -> Floats:
+        if self.calibration.adjustment is None:
+            return super().adjustment(x)
+        return self._rows(x).features @ self.calibration.adjustment * self.profile.scale.sd
 
     def mixtures(self, x: Floats) -> Floats:
         return self.curves.mixtures(self._rows(x))

@@ -57,6 +57,10 @@ def sample_around(log_likelihoods: LogLikelihoods, mode: Floats, precision: Floa
     return points, log_likelihoods(points).sum(axis=1) + prior_over_proposal - np.log(_SAMPLES)
 
 
+def prior_points(size: int) -> Floats:
+    return _normal_points(_SAMPLES, size)
+
+
 @cache
 def _normal_points(count: int, size: int) -> Floats:
     """Fixed points in mirrored pairs, with exactly the mean and covariance of the standard normal."""

@@ -15,7 +15,8 @@ _ROWS_AT_ONCE = 2_048
 class Tally:
     """Cross-products of features and outcomes, kept apart by arm and by which outcomes a patient has.
 
-    Rows are weighted against their `relative_noise`, a function of their features, if that is given.
+    Rows are weighted against their `relative_noise`, a function of their features, if that is given, and by the
+    time over which a rate was observed.
     """
 
     def __init__(self, basis: Basis, cohort: Sample, relative_noise: Callable[[Floats], Floats] | None) -> None:
@@ -33,6 +34,8 @@ class Tally:
                     block = np.vstack([features.T, np.nan_to_num([some.before, some.after])])
                     if relative_noise:
                         block /= np.sqrt(relative_noise(features))
+                    if some.exposure is not None:
+                        block *= np.sqrt(np.nan_to_num(some.exposure))
                     total += block @ block.T
                 self._products[arm, has_before, has_after] = total
                 self._counts[arm, has_before, has_after] = len(rows)

@@ -24,22 +24,32 @@ class Observations(NamedTuple):
 
 @dataclass(frozen=True)
 class TrialRows:
-    """The trial's features, arms and outcomes, and how far each baseline lay from its expectation."""
+    """The trial's features, arms and outcomes, and how far each baseline lay from its expectation.
+
+    A rate counts by its time at risk, which `weights` has with a mean of one. Clusters make each arm's mean
+    `design_effect` times as variable.
+    """
 
     features: Floats
     arm: Floats
     y: Floats
     baseline_surprise: Floats
+    weights: Floats | float = 1.0
+    design_effect: float = 1.0
 
     def __getitem__(self, rows: np.ndarray) -> "TrialRows":
-        return TrialRows(self.features[rows], self.arm[rows], self.y[rows], self.baseline_surprise[rows])
+        own = (self.features, self.arm, self.y, self.baseline_surprise, np.broadcast_to(self.weights, len(self.y)))
+        features, arm, y, surprise, weights = (part[rows] for part in own)
+        return TrialRows(features, arm, y, surprise, weights, self.design_effect)
 
     def observations(self, noise: Floats) -> Observations:
         """Formula 10, divided by each row's SD, and condensed by QR to no more rows than the state is long."""
         designs, outcomes = [], []
         for arm in (0, 1):
             own, regressors, columns = self._arm(arm)
-            rows = np.column_stack([regressors, self.y[own]]) / np.sqrt(noise[own])[:, None]
+            rows, precision = np.column_stack([regressors, self.y[own]]), (self.weights / noise)[own]
+            rows -= (1 - self.design_effect**-0.5) * np.average(rows, axis=0, weights=precision)
+            rows *= np.sqrt(precision)[:, None]
             if len(rows) > rows.shape[1]:
                 rows = np.asarray(np.linalg.qr(rows, mode="r"))
             design = np.zeros((len(rows), 2 * len(columns)))
@@ -58,6 +68,7 @@ class TrialRows:
             own, regressors, columns = self._arm(arm)
             doubt = np.sum(regressors @ state.covariance[np.ix_(columns, columns)] * regressors, axis=1)
             squares[own] = (self.y[own] - regressors @ state.mean[columns]) ** 2 + doubt
+        squares *= self.weights
         shares = np.array(_PATTERN_SHARES)[:, None]
         rivals = 1 - shares + shares * pattern / pattern.mean()
         ratios = squares / rivals

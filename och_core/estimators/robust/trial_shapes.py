@@ -9,11 +9,12 @@ from scipy.special import softmax
 from och_core.arrays import Floats, Ints, subsample
 from och_core.domain.profile import Profile
 from och_core.domain.scale import Scale
-from och_core.estimators.robust.calibration import Calibration
+from och_core.estimators.robust.calibration import Calibration, Trial
 from och_core.estimators.robust.hypotheses import AFTER, PARAMETERS, TRIAL, Hypothesis, Landmarks, hypotheses
 from och_core.estimators.robust.mixture import Mixture
-from och_core.estimators.robust.sampling import find_mode, sample_around
-from och_core.estimators.robust.shapes import Scatter, Shape
+from och_core.estimators.robust.reported import ReportedTrial
+from och_core.estimators.robust.sampling import find_mode, prior_points, sample_around
+from och_core.estimators.robust.shapes import Shape
 from och_core.estimators.robust.splits import Draws, Frame, Setting, Split
 from och_core.estimators.robust.tables import Table
 from och_core.estimators.robust.trial import TrialRows
@@ -21,6 +22,9 @@ from och_core.estimators.rounding import chance_below, recorded_stretches
 
 _ROWS_PER_ARM = 800
 _DRAWS = 12
+_STAND_INS = 100
+# How far, as a logarithm, the variance of stand-ins may differ from that of a paper's patients.
+_VARIANCE_MISFIT = 0.15
 # A hypothesis this far behind the best, in log probability, is not worth sampling.
 _HOPELESS = 8.0
 # The share of outcomes that may lie anywhere, so that no single patient decides the shape.
@@ -29,9 +33,12 @@ _OUTLIERS = 0.003
 _MISFIT = 0.3
 
 
-def fit_to_trial(mixture: Mixture, calibration: Calibration, trial: TrialRows, profile: Profile) -> Mixture:
+def fit_to_trial(mixture: Mixture, calibration: Calibration, trial: Trial, profile: Profile) -> Mixture:
     """The cohort's shapes, with both arms' splits."""
-    control, treated = (_fit_arm(mixture, calibration, trial, profile, arm) for arm in (0, 1))
+    if isinstance(trial, ReportedTrial):
+        control, treated = (_from_paper(mixture, calibration, trial, profile, arm) for arm in (0, 1))
+    else:
+        control, treated = (_fit_arm(mixture, calibration, trial, profile, arm) for arm in (0, 1))
     return replace(mixture, splits=(control, treated))
 
 
@@ -43,11 +50,10 @@ def _fit_arm(mixture: Mixture, calibration: Calibration, trial: TrialRows, profi
     fitted = float(np.mean(np.sum(rows.features @ calibration.covariance[own, own] * rows.features, axis=1)))
     noise = float(np.mean((rows.y - means) ** 2)) + fitted + 1e-6
 
-    frame, landmarks = _frame(mixture, calibration, rows, means, noise, profile, arm)
+    frame, landmarks = _frame(mixture, calibration, rows.features, means, noise, profile, arm)
     if scale.type == "binary":
-        # The mean is all there is to know.
-        draws = Hypothesis(1.0, "shift", AFTER, AFTER).draws(np.zeros((1, PARAMETERS)), landmarks)
-        return _keeping_used(Split(frame, draws, np.ones(1), 0.0))
+        return _of_mean_alone(frame, landmarks)
+    frame = _with_trial_shape(frame, rows, means, scale)
 
     # The means were fitted to these same outcomes, which therefore lie too close to them.
     deflation = np.full(len(means), max(1 - fitted / noise, 0.7))
@@ -59,10 +65,48 @@ def _fit_arm(mixture: Mixture, calibration: Calibration, trial: TrialRows, profi
     return _keeping_used(Split(frame, draws, probabilities, float(doubt)))
 
 
+def _from_paper(mixture: Mixture, calibration: Calibration, trial: ReportedTrial, profile: Profile, arm: int) -> Split:
+    """Every split keeps its prior probability, but for how well it gives the arm's SD, if the paper has that."""
+    assert profile.reported
+    scale, sds = profile.scale, profile.reported.sds
+    features = trial.features[subsample(len(trial.features), _STAND_INS)]
+    means = np.clip(features @ calibration.coefficients[arm], *scale.inner_bounds)
+    frame, landmarks = _frame(
+        mixture, calibration, features, means, mixture.responding[arm].shape.variance, profile, arm
+    )
+    if scale.type == "binary":
+        return _of_mean_alone(frame, landmarks)
+    candidates = [h for h in hypotheses(len(frame.scatters) > TRIAL + 1, profile.has_baseline) if h.responding != TRIAL]
+    points = prior_points(PARAMETERS)
+    draws = Draws.joined([each.draws(points[np.argsort(points[:, 0])], landmarks) for each in candidates])
+    log_weights, patients = (
+        np.log([each.probability for each in candidates]).repeat(len(points)),
+        profile.trial_flow.analysed[arm],
+    )
+    if sds:
+        parts = frame.at(features, means, np.ones(len(means)), scale.inner_bounds).parts(draws)
+        variance = np.sum(parts.weights * (parts.variances + (parts.means - means.mean()) ** 2), axis=0).mean(axis=1)
+        log_weights -= np.log(variance * (scale.sd / sds[arm]) ** 2) ** 2 / (4 / patients + 2 * _VARIANCE_MISFIT**2)
+    return _keeping_used(Split(frame, *_thinned(draws, softmax(log_weights)), 1 / patients))
+
+
+def _of_mean_alone(frame: Frame, landmarks: Landmarks) -> Split:
+    """Of a yes/no outcome, there is no more to know."""
+    draws = Hypothesis(1.0, "shift", AFTER, AFTER).draws(np.zeros((1, PARAMETERS)), landmarks)
+    return _keeping_used(Split(frame, draws, np.ones(1), 0.0))
+
+
 def _frame(
-    mixture: Mixture, calibration: Calibration, rows: TrialRows, means: Floats, noise: float, profile: Profile, arm: int
+    mixture: Mixture,
+    calibration: Calibration,
+    features: Floats,
+    means: Floats,
+    noise: float,
+    profile: Profile,
+    arm: int,
 ) -> tuple[Frame, Landmarks]:
-    features, end = rows.features, calibration.ends[arm]
+    """The cohort's shape holds the place of the trial's own."""
+    end = calibration.ends[arm]
     if profile.has_baseline:
         change, moved = end - mixture.before, means - features @ mixture.before
         in_cohort = features @ change
@@ -75,21 +119,21 @@ def _frame(
     expected[0] += np.mean(means - features @ expected)
 
     after = mixture.responding[arm]
-    scatters = [
-        after,
-        replace(after, shape=Shape.normal(min(after.shape.variance, noise), after.shape.count)),
-        replace(after, shape=_trial_shape(after, rows, means, profile.scale)),
-    ]
+    scatters = [after, replace(after, shape=Shape.normal(min(after.shape.variance, noise), after.shape.count)), after]
     if profile.has_baseline and profile.baseline_covariate is None and not profile.scale.is_change:
         scatters.append(mixture.unchanged)
     frame = Frame(tuple(scatters), change, expected, mixture.gap, mixture.propensity, noise)
     return frame, Landmarks(weight, float(np.copysign(np.sqrt(noise), moved.mean())))
 
 
-def _trial_shape(after: Scatter, rows: TrialRows, means: Floats, scale: Scale) -> Shape:
+def _with_trial_shape(frame: Frame, rows: TrialRows, means: Floats, scale: Scale) -> Frame:
+    scatters = list(frame.scatters)
     if scale.is_discrete:
-        return Shape.of_levels(means, rows.y, (scale.grid - scale.mean) / scale.sd)
-    return Shape.of_residuals(means, rows.y, 1 / after.stretch(rows.features), scale)
+        shape = Shape.of_levels(means, rows.y, (scale.grid - scale.mean) / scale.sd)
+    else:
+        shape = Shape.of_residuals(means, rows.y, 1 / scatters[AFTER].stretch(rows.features), scale)
+    scatters[TRIAL] = replace(scatters[AFTER], shape=shape)
+    return replace(frame, scatters=tuple(scatters))
 
 
 @dataclass(frozen=True)
