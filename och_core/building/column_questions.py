@@ -47,6 +47,8 @@ def about_timing(trial: Source, names: Sequence[str]) -> Iterator[Issue]:
     patients = read_identifiers(trial, visits)
     rows = np.flatnonzero(visits == 1) if patients is None else np.unique(patients, return_index=True)[1]
     survey, arms, setup = clues.Survey(trial.prepared().iloc[rows]), read_arms(trial)[rows], trial.setup
+    if setup.published is not None:
+        arms = np.full(len(rows), np.nan)  # The cohort stands in for the trial, and was not randomised.
     for name in names:
         without = replace(setup, covariates=tuple(other for other in setup.covariates if other != name))
         place, options = Place("covariates", column=name), [Option(f"Do not use '{name}'", without)]

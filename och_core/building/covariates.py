@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from och_core.arrays import Floats
+from och_core.building.cutting import check_bands, in_band_order
 from och_core.building.matching import (
     Column,
     about_two_codes,
@@ -63,6 +64,7 @@ def read_covariate(sources: Sequence[Source], name: str) -> Variable:
         with at("covariates", source.side, column=name):
             columns.append(Column.of(source, setup.name_in(source.side, name)))
     columns, issues = share_labels(columns, place)
+    check_bands(columns, place)
     # A third code in a later export must not turn a choice of two into an amount.
     seen = [dict(column.source.file.seen).get(column.name) for column in columns]
     was_pair = all(seen) and len({label_key(value) for values in seen for value in values or ()}) == 2
@@ -70,6 +72,7 @@ def read_covariate(sources: Sequence[Source], name: str) -> Variable:
     try:
         tables: dict[str, Column] = {column.source.side: column for column in columns}
         covariate = describe_covariate(name, {side: c.values for side, c in tables.items()}, is_categorical)
+        covariate = in_band_order(covariate, columns)
         values = tuple(covariate.read(column.values, side) for side, column in tables.items())
     except InputError as error:
         raise SetupError(str(error), place, matchings(columns[0], columns[-1])) from None

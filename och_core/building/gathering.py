@@ -74,7 +74,8 @@ def gather(
     values = np.column_stack([np.empty((count, 0)), *covariates])
     before = np.where(visit == 0, measured.outcome, np.nan) if measured.baseline is None else measured.baseline
     after = np.where(visit == 1, measured.outcome, np.nan)
-    rows = Records(values, read_arms(source), before, after, cluster=_read_clusters(source), recorded=recorded)
+    arm = read_arms(source) if measured.arm is None else measured.arm
+    rows = Records(values, arm, before, after, cluster=_read_clusters(source), recorded=recorded)
     rows = replace(rows, event=measured.event, entry=measured.entry, exposure=measured.exposure)
 
     notes = []

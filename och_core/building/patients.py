@@ -61,7 +61,8 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
     if scaled.is_change:
         records = [replace(own, before=np.where(own.has_before | own.has_after(), 0.0, np.nan)) for own in records]
     gathered[: len(records)] = [replace(g, records=own) for g, own in zip(gathered, records, strict=False)]
-    notes = (*(text for g in gathered[: len(records)] for text in g.notes), *outcome.levels.notes, *scaled.notes)
+    notes = (*(text for g in gathered[: len(records)] for text in g.notes), *outcome.levels.notes)
+    notes += (*outcome.notes, *scaled.notes)
     return Patients(outcome, described, adjusters, gathered[0], gathered[1], scaled.is_change, tuple(issues), notes)
 
 

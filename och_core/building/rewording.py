@@ -60,6 +60,7 @@ def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
         follow_up=follow_up,
         scale=scale,
         covariates=_reword_covariates(setup, profile.covariates, index, labels.name),
+        reported=profile.reported and replace(profile.reported, citation=setup.trial.source.strip()),
         trial_source=setup.trial.source.strip(),
         cohort_source=setup.cohort.source.strip(),
         notes=tuple(rewritten.get(text, text) for text in profile.notes),
@@ -83,8 +84,11 @@ def _reword_covariates(
     labels = {name: setup.column(name).label.strip() for name in names}
     score = chosen.score_covariate if chosen.score_covariate not in setup.covariates else None
     if score in labels and not labels[score]:
+        is_unnamed = outcome == chosen.measure  # "week_12 today" would make no sense.
         is_alone = sum(other.current_score or bool(other.trial.is_change) for other in setup.outcomes) < 2
-        labels[score] = "Current score" if is_alone and index == 0 else f"{outcome[:1].upper()}{outcome[1:]} today"
+        labels[score] = (
+            "Current value" if is_unnamed and is_alone and index == 0 else f"{outcome[:1].upper()}{outcome[1:]} today"
+        )
     on_screen, reworded = distinct_names(names, labels), []
     for covariate in covariates:
         is_like_outcome = covariate.name == score and not chosen.yes and not setup.column(covariate.name).names

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from och_core.domain.bands import cut_into_bands
 from och_core.domain.labels import codes_of, find_column, is_number, label_key, label_text, labels_of, name_key, recoded
 from och_core.domain.numbers import read_numbers
 from och_core.errors import InputError, quoted
@@ -87,6 +88,9 @@ class Source:
                     # 0.1 times 30 should be 3, or a score would stop being whole.
                     numbers = np.round(read_numbers(column, self.side) * factor, 12)
                     column = pd.Series(numbers, index=column.index, name=column.name)
+            for other, labels in self.file.bands:
+                if name_key(other) == name_key(name):
+                    column = cut_into_bands(column, labels, self.side)
             self._columns[name] = column
         return self._columns[name]
 
@@ -132,7 +136,9 @@ class Source:
     def prepared(self) -> pd.DataFrame:
         """The whole table, recoded."""
         table = self.table.copy(deep=False)
-        changed = {name_key(name) for name in (*(r.column for r in self.file.recode), *dict(self.file.multiply))}
+        file = self.file
+        changed = {name_key(r.column) for r in file.recode}
+        changed |= {name_key(name) for name, _ in (*file.or_more, *file.multiply, *file.bands)}
         for name in table.columns:
             if name_key(name) in changed:
                 with at("rows", self.side, column=str(name)):

@@ -75,6 +75,7 @@ class Profile:
     `baseline_covariate` is the position of the current score, if any. `trial_only` marks an outcome that the
     cohort lacks, and `follow_up` a time to an event. `adjusters` are the cohort's own columns that are adjusted for.
     `clusters` counts those of the trial and of the cohort, or is zero. `reported` takes the place of the trial's rows.
+    `none_in_trial` marks a yes/no outcome that nobody in the trial had. It is then `trial_only` too.
     """
 
     title: str
@@ -100,6 +101,7 @@ class Profile:
     adjusters: tuple[Covariate, ...] = ()
     clusters: tuple[int, int] = (0, 0)
     reported: Reported | None = None
+    none_in_trial: bool = False
 
     def position(self, name: str) -> int | None:
         """Which covariate has this name."""

@@ -1,13 +1,14 @@
 """What a set-up lacks or contradicts, whatever its files hold."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import get_args
 
 from och_core.domain.labels import label_key
 from och_core.domain.scale import Kind
 from och_core.errors import quoted
-from och_core.limits import MAX_COVARIATES, MAX_OUTCOMES
-from och_core.setup.issues import Control, Issue, Place
+from och_core.limits import MAX_ADJUSTERS, MAX_CONDITIONS, MAX_COVARIATES, MAX_OUTCOMES, MAX_RULES
+from och_core.setup.issues import Control, Issue, Option, Place
 from och_core.setup.parts import SIDES, Better, Side
 from och_core.setup.plain import PlainSetup
 
@@ -25,12 +26,23 @@ def needs(setup: PlainSetup) -> Iterator[Issue]:
         yield from _of_outcome(setup, index)
     if not setup.covariates:
         yield Issue("needed", Place("covariates"), "No covariates were chosen. Choose at least one, such as age.")
-    if len(setup.covariates) > MAX_COVARIATES:
-        text = f"{len(setup.covariates)} covariates were chosen. Choose at most {MAX_COVARIATES}."
-        yield Issue("problem", Place("covariates"), text)
+    yield from _past_the_limits(setup)
     for index in range(len(setup.outcomes)):
         for side in SIDES:
             yield from _roles_given_twice(setup, side, index)
+
+
+def _past_the_limits(setup: PlainSetup) -> Iterator[Issue]:
+    longest = max((len(rule.conditions) for rule in setup.rules), default=0)
+    counts: list[tuple[Control, str, int, int]] = [
+        ("covariates", "covariates", len(setup.covariates), MAX_COVARIATES),
+        ("adjust", "columns to adjust for", len(setup.adjust_for), MAX_ADJUSTERS),
+        ("rules", "rules", len(setup.rules), MAX_RULES),
+        ("rules", "conditions in one rule", longest, MAX_CONDITIONS),
+    ]
+    for control, things, count, most in counts:
+        if count > most:
+            yield Issue("problem", Place(control), f"{count:,} {things} were chosen. Choose at most {most}.")
 
 
 def _of_file(setup: PlainSetup, side: Side) -> Iterator[Issue]:
@@ -81,25 +93,38 @@ def _of_outcome(setup: PlainSetup, index: int) -> Iterator[Issue]:
 
 
 def _roles_given_twice(setup: PlainSetup, side: Side, index: int) -> Iterator[Issue]:
-    """A baseline may be a covariate too."""
+    """A baseline or a cluster may be a covariate too, or be adjusted for. A date may be its own event."""
     file, columns = setup.file(side), setup.outcomes[index].columns(side)
-    covariates = [setup.name_in(side, name) for name in setup.covariates]
-    roles: list[tuple[str, Control, str | None]] = [
+    adjusted = setup.adjust_for if side == "cohort" else ()
+    details = {*(setup.name_in(side, name) for name in setup.covariates), *adjusted}
+    of_file: list[tuple[str, Control, str | None]] = [
         ("treatment", "treatment", file.treatment),
         ("visit", "visits", file.visit),
         ("patient identifier", "patient", file.patient),
+        ("cluster", "cluster", None if file.cluster in (*details, file.patient) else file.cluster),
+        ("count of patients", "weight", file.weight),
+    ]
+    of_outcome: list[tuple[str, Control, str | None]] = [
         ("outcome", "outcome", columns.column),
-        ("event", "event", columns.event),
-        ("baseline", "baseline", None if columns.baseline in covariates else columns.baseline),
+        ("event", "event", None if columns.event == columns.column else columns.event),
+        ("baseline", "baseline", None if columns.baseline in details else columns.baseline),
+        ("start date", "start", None if columns.start in details else columns.start),
+        ("time of entry", "entry", None if columns.entry in details else columns.entry),
+        ("time at risk", "exposure", columns.exposure),
     ]
-    places = [
-        (role, Place(control, side, None if at < 3 else index), name) for at, (role, control, name) in enumerate(roles)
-    ]
+    places = [(role, Place(control, side), name) for role, control, name in of_file]
+    places += [(role, Place(control, side, index), name) for role, control, name in of_outcome]
     places += [("covariate", Place("covariates", side, column=c), setup.name_in(side, c)) for c in setup.covariates]
+    places += [("column to adjust for", Place("adjust", side, column=name), name) for name in adjusted]
     taken: dict[str, str] = {}
     for role, place, name in places:
         if name in taken:
             text = f"The {side}'s column '{name}' is used twice: as {taken[name]} and as {role}. Give it one role."
-            yield Issue("problem", place, text)
+            yield Issue("problem", place, text, _not_adjusting(setup, name) if place.control == "adjust" else ())
         elif name is not None:
             taken[name] = role
+
+
+def _not_adjusting(setup: PlainSetup, name: str) -> tuple[Option]:
+    others = tuple(other for other in setup.adjust_for if other != name)
+    return (Option(f"Do not adjust for '{name}'", replace(setup, adjust_for=others)),)

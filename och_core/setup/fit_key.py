@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from och_core.domain.labels import name_key
 from och_core.setup.issues import NAMES
+from och_core.setup.mirroring import as_fitted
 from och_core.setup.parts import SIDES, FileSetup, OutcomeColumns, Side
 from och_core.setup.plain import PlainSetup
 
@@ -27,6 +28,7 @@ def fit_key(setup: PlainSetup, index: int) -> str:
         sorted(
             key for key in about if any(name_key(key).endswith(f": {name}") for name in used["trial"] | used["cohort"])
         ),
+        *as_fitted(setup.published, setup.outcomes, index),
     )
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
@@ -42,6 +44,8 @@ def _as_fitted(setup: PlainSetup, side: Side, used: set[str]) -> FileSetup:
         file,
         recode=tuple(recode for recode in file.recode if name_key(recode.column) in used),
         multiply=tuple((name, factor) for name, factor in file.multiply if name_key(name) in used),
+        bands=tuple((name, labels) for name, labels in file.bands if name_key(name) in used),
+        or_more=tuple((name, top) for name, top in file.or_more if name_key(name) in used),
         reading=replace(file.reading, answers=tuple(sorted(answers))),
         source="",
     )

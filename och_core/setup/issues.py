@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from och_core.errors import InputError
@@ -95,8 +95,7 @@ def ask(
     `key` is "topic: column", in the trial's or the cohort's name for the column.
     """
     if key not in setup.confirmed:
-        confirm = Option(as_is, replace(setup, confirmed=(*setup.confirmed, key)))
-        yield Issue("question", place, text, (*options, confirm), hint)
+        yield Issue("question", place, text, (*options, Option(as_is, setup.confirming(key))), hint)
 
 
 class SetupError(InputError):

@@ -96,6 +96,8 @@ class FileSetup:
         Values that mean another or are missing; and (column, factor), to convert a unit.
     bands
         Columns of numbers that are cut into the other file's bands, which are given by their labels.
+    or_more
+        (column, number): larger values, and text such as "90+", mean "this number or more", and count as it.
     reading, source
         How to read the file, and where it comes from, in words.
     seen
@@ -118,9 +120,11 @@ class FileSetup:
     cluster: str | None = None
     weight: str | None = None
     bands: ByColumn = ()
+    or_more: tuple[tuple[str, float], ...] = ()
 
     def __post_init__(self) -> None:
         tidy(self, control=texts, treated=texts, before=label_text, after=label_text, recode=several)
+        tidy(self, or_more=_pairs(float))
         tidy(self, keep=_pairs(texts), multiply=_pairs(float), seen=_pairs(texts), bands=_pairs(texts))
 
     def recodes_of(self, column: str) -> dict[str, str | None]:
@@ -135,11 +139,15 @@ class FileSetup:
 
 @dataclass(frozen=True)
 class FurtherEvent:
-    """Another time and its event, in one file. The outcome is whichever event comes first."""
+    """Another time and its event, in one file. The outcome is whichever event comes first.
+
+    One that `competes` rules the outcome out, instead of counting as it.
+    """
 
     column: str
     event: str
     event_values: tuple[str, ...] = ()
+    competes: bool = False
 
     def __post_init__(self) -> None:
         tidy(self, event_values=texts)
@@ -171,6 +179,12 @@ class OutcomeColumns:
         When treatment began, if that can be after time zero. It is judged at the outcome's `landmark`.
     exposure
         The time at risk over which `column` counts events. The outcome is then their rate.
+    blank_is_no_event
+        Whether a blank in `event` means that it did not happen. None leaves that to the values.
+    ends_with_shortest
+        An event counts only while the patient was still followed for all the others.
+    date_order
+        "dmy", "mdy" or "ymd", where dates could be read either way.
     """
 
     column: str | None = None
@@ -189,6 +203,9 @@ class OutcomeColumns:
     entry: str | None = None
     treatment_start: str | None = None
     exposure: str | None = None
+    blank_is_no_event: bool | None = None
+    ends_with_shortest: bool = False
+    date_order: str = ""
 
     def __post_init__(self) -> None:
         tidy(self, keep=_pairs(texts), after=label_text, event_values=texts)

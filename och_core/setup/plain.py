@@ -6,6 +6,7 @@ from typing import Any, Self
 from och_core.domain.labels import label_text, name_key
 from och_core.domain.profile import Profile
 from och_core.domain.rules import Condition, Rule
+from och_core.setup.mirroring import mirrored
 from och_core.setup.parts import SCORE_IN_VISITS, ColumnSetup, FileSetup, OutcomeSetup, Side, several, tidy
 from och_core.setup.published import PublishedTrial
 
@@ -31,7 +32,7 @@ class PlainSetup:
     title, arm_names, about
         Words: the study's name, those of control and treated, and a description.
     confirmed
-        The questions that were answered with "it is right as it is".
+        The answers that are no other choice, as "topic: column". Most say that it is right as it is.
     adjust_for
         The cohort's own columns that were known before treatment. The trial need not have them.
     published
@@ -56,6 +57,10 @@ class PlainSetup:
         tidy(self, outcomes=several, columns=several, arm_names=tuple, confirmed=several)
         tidy(self, **dict.fromkeys(("covariates", "adjust_for"), lambda names: tuple(map(str, several(names)))))
         tidy(self, rules=lambda rules: tuple(Rule.parse(r) if isinstance(r, str) else r for r in several(rules)))
+        if self.published is not None:
+            trial, outcomes = mirrored(self.published, self.cohort, self.outcomes)
+            object.__setattr__(self, "trial", trial)
+            object.__setattr__(self, "outcomes", outcomes)
 
     @property
     def treatment(self) -> str | None:
@@ -146,7 +151,7 @@ class PlainSetup:
 
     def name_in(self, side: Side, covariate: str) -> str:
         """What one file calls a covariate."""
-        return covariate if side == "trial" else self.column(covariate).cohort or covariate
+        return covariate if side == "trial" and self.published is None else self.column(covariate).cohort or covariate
 
     def with_file(self, side: Side, **changes: Any) -> Self:
         """A copy with changes to one `FileSetup`."""
@@ -165,6 +170,10 @@ class PlainSetup:
         """A copy with changes to one `ColumnSetup`."""
         columns = {column.name: column for column in self.columns} | {name: replace(self.column(name), **changes)}
         return replace(self, columns=tuple(c for c in columns.values() if c != ColumnSetup(c.name)))
+
+    def confirming(self, key: str) -> Self:
+        """A copy with one more answer among the `confirmed`."""
+        return replace(self, confirmed=tuple(dict.fromkeys((*self.confirmed, key))))
 
     def with_recode(self, side: Side, column: str, value: str, means: str | None) -> Self:
         """A copy in which a value of one file means another, is missing (None), or is itself again."""
