@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from och_core.building import column_questions, data_warnings, rewording
+from och_core.building.adjusters import about_adjusters
 from och_core.building.analysed import Analysed, choose_patients
 from och_core.building.arms import about_arms, read_arms
 from och_core.building.covariates import Variable, about_covariate, read_covariates
@@ -63,6 +64,7 @@ def build(sources: Sequence[Source]) -> Built:
         *(issue for variable in variables for issue in variable.issues),
         *column_questions.about_timing(sources[0], setup.covariates),
         *_about_analysed(sources, variables, analysed),
+        *about_adjusters(sources[1], patients.adjusters, *analysed.records),
         *about_rule_columns(setup, [v.covariate.name for v in in_rules if v.covariate.name not in described]),
     )
     imputer = Imputer.learn(analysed.records[1].values, patients.covariates)

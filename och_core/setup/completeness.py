@@ -95,8 +95,9 @@ def _of_outcome(setup: PlainSetup, index: int) -> Iterator[Issue]:
 def _roles_given_twice(setup: PlainSetup, side: Side, index: int) -> Iterator[Issue]:
     """A baseline or a cluster may be a covariate too, or be adjusted for. A date may be its own event."""
     file, columns = setup.file(side), setup.outcomes[index].columns(side)
-    adjusted = setup.adjust_for if side == "cohort" else ()
-    details = {*(setup.name_in(side, name) for name in setup.covariates), *adjusted}
+    covariates = [setup.name_in(side, name) for name in setup.covariates]
+    adjusted = [name for name in dict.fromkeys(setup.adjust_for) if side == "cohort" and name not in covariates]
+    details = {*covariates, *adjusted}
     of_file: list[tuple[str, Control, str | None]] = [
         ("treatment", "treatment", file.treatment),
         ("visit", "visits", file.visit),
@@ -115,16 +116,16 @@ def _roles_given_twice(setup: PlainSetup, side: Side, index: int) -> Iterator[Is
     places = [(role, Place(control, side), name) for role, control, name in of_file]
     places += [(role, Place(control, side, index), name) for role, control, name in of_outcome]
     places += [("covariate", Place("covariates", side, column=c), setup.name_in(side, c)) for c in setup.covariates]
-    places += [("column to adjust for", Place("adjust", side, column=name), name) for name in adjusted]
     taken: dict[str, str] = {}
     for role, place, name in places:
         if name in taken:
             text = f"The {side}'s column '{name}' is used twice: as {taken[name]} and as {role}. Give it one role."
-            yield Issue("problem", place, text, _not_adjusting(setup, name) if place.control == "adjust" else ())
+            yield Issue("problem", place, text)
         elif name is not None:
             taken[name] = role
-
-
-def _not_adjusting(setup: PlainSetup, name: str) -> tuple[Option]:
-    others = tuple(other for other in setup.adjust_for if other != name)
-    return (Option(f"Do not adjust for '{name}'", replace(setup, adjust_for=others)),)
+    for name in (name for name in adjusted if name in taken):
+        text = f"'{name}' is the {taken[name]}, so it cannot be adjusted for too. Give it one role."
+        others = replace(setup, adjust_for=tuple(other for other in setup.adjust_for if other != name))
+        yield Issue(
+            "problem", Place("adjust", side, column=name), text, (Option(f"Do not adjust for '{name}'", others),)
+        )

@@ -6,7 +6,6 @@ from typing import Any, Self
 from och_core.domain.labels import label_text, name_key
 from och_core.domain.profile import Profile
 from och_core.domain.rules import Condition, Rule
-from och_core.setup.mirroring import mirrored
 from och_core.setup.parts import SCORE_IN_VISITS, ColumnSetup, FileSetup, OutcomeSetup, Side, several, tidy
 from och_core.setup.published import PublishedTrial
 
@@ -57,10 +56,6 @@ class PlainSetup:
         tidy(self, outcomes=several, columns=several, arm_names=tuple, confirmed=several)
         tidy(self, **dict.fromkeys(("covariates", "adjust_for"), lambda names: tuple(map(str, several(names)))))
         tidy(self, rules=lambda rules: tuple(Rule.parse(r) if isinstance(r, str) else r for r in several(rules)))
-        if self.published is not None:
-            trial, outcomes = mirrored(self.published, self.cohort, self.outcomes)
-            object.__setattr__(self, "trial", trial)
-            object.__setattr__(self, "outcomes", outcomes)
 
     @property
     def treatment(self) -> str | None:

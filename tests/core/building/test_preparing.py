@@ -154,4 +154,4 @@ def test_the_keywords_and_their_set_up_give_the_same_profile(clinic, tables):
     study = clinic.study(current_score=True, rules=["age above 55"], **words)
     again = Study.of(study.setup.from_toml(study.setup.to_toml()), *tables)
     assert repr(again.profile) == repr(study.profile)
-    assert [covariate.label for covariate in study.profile.covariates] == ["Age", "sex", "Current value"]
+    assert [covariate.label for covariate in study.profile.covariates] == ["Age", "sex", "Pain today"]
