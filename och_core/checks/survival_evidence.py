@@ -8,6 +8,7 @@ import numpy as np
 from och_core.arrays import Floats
 from och_core.checks.verdicts import Interval, Verdict
 from och_core.estimators.survival.design import Design
+from och_core.estimators.survival.hazards import event_free_at
 
 Patients = Literal["trial", "lower risk", "higher risk", "cohort"]
 
@@ -18,6 +19,7 @@ class KaplanMeier:
 
     Where drop-out depends on the covariates, Kaplan–Meier is itself off. So the verdict holds it
     against `expected`: what it would show if the curves were right, given who dropped out when.
+    In a file with competing events, all are one minus the cumulative incidence, and the estimate is Aalen–Johansen's.
     """
 
     verdict: Verdict
@@ -42,7 +44,8 @@ class Panel:
 class SurvivalCheck:
     """Do the curves match what was observed? With it, what is needed to answer for times before the horizon.
 
-    `biases` are at the design's cuts. `alone` has both arms' coefficients from the trial alone, then the cohort alone.
+    `biases` are at the design's cuts. `alone` has both arms' coefficients from the trial alone, then the cohort alone,
+    and `alone_competing` the same for a competing event.
     """
 
     verdict: Verdict
@@ -50,6 +53,7 @@ class SurvivalCheck:
     biases: tuple[Interval, ...]
     design: Design
     alone: Floats
+    alone_competing: Floats | None = None
 
     def bias_at(self, time: float) -> Interval:
         """The cohort's effect minus the trial's, on the chance of no event by this time."""
@@ -58,6 +62,6 @@ class SurvivalCheck:
 
     def single_sources(self, x: Floats, time: float) -> Floats:
         """Rows by the two sources: the effect from the trial alone, and from the cohort alone."""
-        features, (exposure,) = self.design.features(x), self.design.exposure(np.array([time]))
-        free = np.column_stack([np.exp(-self.design.hazards(features, arm) @ exposure) for arm in self.alone])
+        causes = [self.alone] if self.alone_competing is None else [self.alone, self.alone_competing]
+        free = event_free_at(self.design, np.array(causes), x, time).T
         return free[:, 1::2] - free[:, ::2]

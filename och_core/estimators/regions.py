@@ -12,9 +12,13 @@ from och_core.domain.rules import Condition
 
 # The depths, in SDs past a threshold, between which a random walk is straight. Beyond the last it stays level.
 _WALK_KNOTS = np.array([0.0, 0.3, 0.6, 1.0, 1.5, 2.2, 3.0])
+WALK_RAMPS = len(_WALK_KNOTS) - 1
+# A small trial misses some of any range by chance: about one patient's worth at each end.
+_SHARE_BEYOND_TRIAL = 0.05
+_PATIENTS_BEYOND_TRIAL = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Cut:
     """One condition of a rule: whether it `holds` when the sum of these columns is below, at and above a threshold."""
 
@@ -35,7 +39,7 @@ class Cut:
         return np.array(self.holds)[np.sign(self.excess(x)).astype(int) + 1]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Region:
     """Where all the conditions of one rule hold."""
 
@@ -61,14 +65,31 @@ class Region:
 
 
 def regions(profile: Profile, x: Floats) -> Iterator[Region]:
-    """One for each rule that is about covariates alone and divides the rows `x`."""
+    """One for each rule that is about covariates alone and divides the rows `x`, in an order of their own."""
+    return (region for region in sorted(set(_of_rules(profile))) if np.ptp(region.step(x)))
+
+
+def beyond_trial(profile: Profile, trial: Floats, cohort: Floats) -> Iterator[Region]:
+    """Exclusions that nobody has entered: each side on which patients whom no rule turns away lie past the trial."""
+    unruled = np.ones(len(cohort), dtype=bool)
+    for region in _of_rules(profile):
+        unruled &= region.step(cohort)[:, 0] == 0
+    least = max(_SHARE_BEYOND_TRIAL, _PATIENTS_BEYOND_TRIAL / len(trial)) * len(cohort)
+    for column, owner in enumerate(column_owners(profile.covariates)):
+        is_numeric, own = profile.covariates[owner].is_numeric, trial[:, column]
+        for end, holds in ((own.min(), (True, False, False)), (own.max(), (False, False, True))):
+            cut = Cut((column,), float(end), holds, is_numeric)
+            if np.sum(cut.excludes(cohort) & unruled) > least:
+                yield Region((cut,))
+
+
+def _of_rules(profile: Profile) -> Iterator[Region]:
     owners = column_owners(profile.covariates)
     covariates = {c.name: (c, owners.index(j)) for j, c in enumerate(profile.covariates)}
     for rule in profile.rules:
         if covariates.keys() >= set(rule.columns):
-            region = Region(tuple(_cut(condition, *covariates[condition.column]) for condition in rule.conditions))
-            if np.ptp(region.step(x)):
-                yield region
+            cuts = {_cut(condition, *covariates[condition.column]) for condition in rule.conditions}
+            yield Region(tuple(sorted(cuts)))
 
 
 def _cut(condition: Condition, covariate: Covariate, column: int) -> Cut:

@@ -33,8 +33,8 @@ from och_core.estimators.robust.mixture import Mixture
 from och_core.estimators.robust.shapes import Scatter, Shape
 from och_core.estimators.robust.splits import Draws, Frame, Split
 from och_core.estimators.survival.design import Design
-from och_core.estimators.survival.hazards import Hazards
-from och_core.estimators.survival.regions import Region as SurvivalRegion
+from och_core.estimators.survival.format_2 import HalfSpaces
+from och_core.estimators.survival.hazards import Cause, Hazards
 from och_core.estimators.trial_only import Range, TrialRegression
 from och_core.storage.contents import Contents, FittedOutcome, RobustParts
 
@@ -44,6 +44,7 @@ RECORDS: dict[str, type] = {
     "Balance": Balance,
     "Basis": Basis,
     "Calibration": Calibration,
+    "Cause": Cause,
     "Comparison": Comparison,
     "Condition": Condition,
     "Contents": Contents,
@@ -85,7 +86,7 @@ RECORDS: dict[str, type] = {
     "Split": Split,
     "Support": Support,
     "SurvivalCheck": SurvivalCheck,
-    "SurvivalRegion": SurvivalRegion,
+    "SurvivalRegion": HalfSpaces,
     "Term": Term,
     "Treated": Treated,
     "TrialRegression": TrialRegression,

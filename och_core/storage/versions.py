@@ -50,8 +50,8 @@ def _from_version_1(record: str, fields: Fields) -> Fields:
 
 
 def _from_version_2(record: str, fields: Fields) -> Fields:
-    """Fields that it lacks default to answering as it did."""
-    return fields
+    """Times to an event had regions of their own kind. Fields that it lacks default to answering as it did."""
+    return fields | {"regions": (), "format_2_regions": fields["regions"]} if record == "Design" else fields
 
 
 _MIGRATIONS: dict[int, Callable[[str, Fields], Fields]] = {1: _from_version_1, 2: _from_version_2}

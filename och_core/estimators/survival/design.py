@@ -7,13 +7,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from och_core.arrays import Floats, Ints, spread
+from och_core.arrays import Floats, Ints, spread, subsample
 from och_core.estimators.features import cosines, distance_beyond, warp, warp_knots
-from och_core.estimators.survival.regions import WAVES, Region
+from och_core.estimators.regions import WALK_RAMPS, Region
+from och_core.estimators.survival.format_2 import HalfSpaces
 from och_core.once import once
 
-Kind = Literal["line", "curve", "pair", "step", "slope", "walk", "trend"]
+Kind = Literal["line", "curve", "pair", "step", "slope", "walk", "trend", "step trend"]
+IN_REGIONS: tuple[Kind, ...] = ("step", "slope", "walk", "step trend")
 
+_ROWS_TO_CENTRE = 2_000
 _CURVE_WAVES = 8
 _STRONGEST = 6
 _FURTHEST_SDS = 4
@@ -47,31 +50,61 @@ class Design:
     regions: tuple[Region, ...]
     offsets: Floats
     clamped: bool
+    format_2_regions: tuple[HalfSpaces, ...] = ()
 
     @classmethod
     def over(
         cls, x: Floats, residuals: Floats, owners: Sequence[int], cuts: Floats, regions: tuple[Region, ...] | None
     ) -> "Design":
         """Built on the rows `x` and their martingale residuals. Without `regions`, nothing is extrapolated."""
-        curved = tuple(j for j, column in enumerate(x.T) if owners.count(owners[j]) == 1 and len(np.unique(column)) > 2)
-        scores = np.abs(residuals @ np.clip((x - x.mean(axis=0)) / spread(x), -2, 2))
-        strongest = tuple(sorted(np.argsort(-scores, kind="stable")[:_STRONGEST].tolist()))
-        scaling = (x.mean(axis=0), spread(x), warp_knots(x))
-        design = cls(cuts, tuple(owners), *scaling, curved, strongest, regions or (), np.zeros(1), regions is None)
-        offsets = design.features(x).mean(axis=0)
+        centre, scale, low, high = x.mean(axis=0), spread(x), x.min(axis=0), x.max(axis=0)
+        has_middle = np.any((low < x) & (x < high), axis=0)
+        scores = np.abs(residuals @ np.clip((x - centre) / scale, -2, 2))
+        design = cls(
+            cuts=cuts,
+            owners=tuple(owners),
+            centre=centre,
+            scale=scale,
+            warps=warp_knots(x),
+            curved=tuple(j for j, owner in enumerate(owners) if owners.count(owner) == 1 and has_middle[j]),
+            strongest=tuple(sorted(np.argsort(-scores, kind="stable")[:_STRONGEST].tolist())),
+            regions=regions or (),
+            offsets=np.zeros(1),
+            clamped=regions is None,
+        )
+        offsets = design.features(x[subsample(len(x), _ROWS_TO_CENTRE)]).mean(axis=0)
         # A region's features stay at zero outside it, so that doubt about it does not reach the trial's patients.
-        centred = np.concatenate([b.columns for b in design.blocks if b.kind in ("line", "curve", "pair")])
-        return replace(design, offsets=np.where(np.isin(np.arange(len(offsets)), centred), offsets, 0.0))
+        offsets[design.columns(*IN_REGIONS, "trend")] = 0.0
+        return replace(design, offsets=offsets)
+
+    def without_regions(self) -> tuple["Design", Ints]:
+        """With the positions of the coefficients that remain."""
+        kept = np.setdiff1d(np.arange(self.size), self.columns(*IN_REGIONS))
+        return replace(self, regions=(), offsets=self.offsets[kept[: -self.intervals]]), kept
 
     def features(self, x: Floats) -> Floats:
-        """Rows by features."""
-        x = np.clip(x, self.warps[:, 0], self.warps[:, -1]) if self.clamped else x
-        lines = np.clip((x - self.centre) / self.scale, -_FURTHEST_SDS, _FURTHEST_SDS)
+        """Rows by features. They are laid out feature by feature, which is several times quicker to fill."""
+        x = np.asfortranarray(np.clip(x, self.warps[:, 0], self.warps[:, -1]) if self.clamped else x)
+        lines = np.clip((x - self.centre) / self.scale, -_FURTHEST_SDS, _FURTHEST_SDS).T
         curves = cosines(warp(x[:, list(self.curved)], self.warps[list(self.curved)]), _CURVE_WAVES)
-        pairs = lines[:, self._pairs[:, 0]] * lines[:, self._pairs[:, 1]]
-        regions = [region.features(x) for region in self.regions]
-        trends = [lines[:, list(self.strongest)], *(features[:, :1] for features in regions)]
-        return np.concatenate([lines, *curves, pairs, *regions, *trends], axis=1) - self.offsets
+        pairs = lines[self._pairs[:, 0]] * lines[self._pairs[:, 1]]
+        regions = [self._past(region, x) for region in self.regions]
+        regions += [region.features(x).T for region in self.format_2_regions]
+        trends = [lines[list(self.strongest)], *(features[:1] for features in regions)]
+        blocks = [lines, *(curve.T for curve in curves), pairs, *regions, *trends]
+        features = np.concatenate(blocks, out=np.empty((self.parts[1].stop, len(x)))).T
+        features -= self.offsets
+        return features
+
+    def _past(self, region: Region, x: Floats) -> Floats:
+        """Formula 3, features by rows."""
+        if not region.graded:
+            return region.step(x).T
+        return np.concatenate([region.step(x).T, region.kink(x, self.scale).T, region.walk(x, self.scale).T])
+
+    def columns(self, *kinds: Kind) -> Ints:
+        """Where the features of these kinds lie."""
+        return np.concatenate([np.empty(0, dtype=int), *(b.columns for b in self.blocks if b.kind in kinds)])
 
     @once
     def _pairs(self) -> Ints:
@@ -91,11 +124,14 @@ class Design:
         yield from (("line", self.owners.count(owner), True) for owner in dict.fromkeys(self.owners))
         yield from (("curve", _CURVE_WAVES, j in self.strongest) for j in self.curved)
         yield from (("pair", 1, True) for _ in self._pairs)
-        for region in self.regions:
+        walks = [WALK_RAMPS * bool(region.graded) for region in self.regions]
+        walks += [region.ramps for region in self.format_2_regions]
+        for ramps in walks:
             yield "step", 1, True
-            if len(region.depths):
-                yield from (("slope", 1, True), ("walk", WAVES, True))
-        yield from (("trend", 1, True) for _ in range(len(self.strongest) + len(self.regions)))
+            if ramps:
+                yield from (("slope", 1, True), ("walk", ramps, True))
+        yield from (("trend", 1, True) for _ in self.strongest)
+        yield from (("step trend", 1, True) for _ in walks)
 
     @property
     def intervals(self) -> int:
@@ -105,7 +141,7 @@ class Design:
     def parts(self) -> tuple[slice, slice, slice]:
         """Where an arm's coefficients of the steady features, the trends and the intervals lie."""
         count = int(self.blocks[-1].columns[-1]) + 1
-        steady = count - len(self.strongest) - len(self.regions)
+        steady = count - len(self.columns("trend", "step trend"))
         return slice(0, steady), slice(steady, count), slice(count, count + self.intervals)
 
     @property
@@ -123,11 +159,14 @@ class Design:
         """Formula 1, rows by intervals. A hazard is in events per horizon, so that no prior depends on the unit."""
         steady, trends, intervals = self.parts
         level, trend = (features[:, part] @ coefficients[part] for part in (steady, trends))
-        return np.exp(np.minimum(level[:, None] + trend[:, None] * self.clock + coefficients[intervals], 30))
+        logs = np.multiply.outer(self.clock, trend)
+        logs += level
+        logs += coefficients[intervals, None]
+        return np.exp(np.minimum(logs, 30, out=logs), out=logs).T
 
     def exposure(self, times: Floats) -> Floats:
         """Times by intervals: how much of each interval has passed, in horizons."""
-        return np.clip(times[:, None] - self.cuts[:-1], 0, np.diff(self.cuts)) / self.cuts[-1]
+        return (np.clip(times - self.cuts[:-1, None], 0, np.diff(self.cuts)[:, None]) / self.cuts[-1]).T
 
     def gradient(self, features: Floats, by_interval: Floats) -> Floats:
         """Turn derivatives by each row's log hazards into their sum's derivative by the coefficients."""

@@ -11,7 +11,7 @@ from och_core.domain.profile import Profile
 from och_core.domain.results import Goal
 from och_core.errors import InputError
 from och_core.estimators.base import Estimator
-from och_core.estimators.survival.hazards import ArmEstimates, Hazards, Prognosis
+from och_core.estimators.survival.hazards import ArmEstimates, Hazards, Prognosis, event_free_at
 from och_core.estimators.survival.survival_curves import Survival, survival_curves
 
 
@@ -56,6 +56,12 @@ class SurvivalEstimator(Estimator):
 
     def effect_variance(self, x: Floats) -> Floats:
         return self._moments(x).variances[:, 0, 2]
+
+    def adjustment(self, x: Floats) -> Floats:
+        if self.hazards.unadjusted is None:
+            return super().adjustment(x)
+        control, treated = event_free_at(self.hazards.design, self.hazards.unadjusted, x, self.time)
+        return self.effect(x) - (treated - control)
 
     def mixtures(self, x: Floats) -> Floats:
         """Nothing tells one kind of patient from another here, so the first part is the whole."""

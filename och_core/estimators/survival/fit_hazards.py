@@ -1,42 +1,47 @@
 """Fit a time to an event."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from och_core.arrays import Floats, single_threaded, subsample
 from och_core.domain.covariates import column_owners
 from och_core.domain.profile import Profile
-from och_core.domain.records import Sample
+from och_core.domain.records import COMPETING, Sample
 from och_core.errors import InputError
-from och_core.estimators.base import Progress
+from och_core.estimators.base import Estimator, Progress
+from och_core.estimators.regions import Region, beyond_trial, regions
+from och_core.estimators.survival.averages import Group
+from och_core.estimators.survival.causes import CauseFit, fit_cause
 from och_core.estimators.survival.design import Design
 from och_core.estimators.survival.estimator import SurvivalEstimator
+from och_core.estimators.survival.figures import FiguresLikelihood
 from och_core.estimators.survival.hazards import Hazards
-from och_core.estimators.survival.likelihood import ArmLikelihood, Histories, cut_time
-from och_core.estimators.survival.posterior import HazardPosterior, find_posterior
-from och_core.estimators.survival.priors import HazardPrior
-from och_core.estimators.survival.regions import find_regions
+from och_core.estimators.survival.histories import EVENT, Histories, cut_time
+from och_core.estimators.survival.likelihood import AtRisk, Source
+from och_core.once import once
 
-_ROWS_TO_START_FROM = 20_000
+_ROWS_TO_DESIGN = 20_000
+ROWS_TO_AVERAGE = 2_000
 
 
 @dataclass(frozen=True)
 class SurvivalFit:
-    """An estimator, with what its checks need. The posterior's arms are the trial's two, then the cohort's."""
+    """An estimator, with what its checks need. `causes` are the event, and any competing one."""
 
     estimator: SurvivalEstimator
     trial: Sample
     cohort: Sample
-    posterior: HazardPosterior
+    causes: tuple[CauseFit, ...]
 
-
-class Averages(NamedTuple):
-    """One figure for each arm of a posterior, and their covariance."""
-
-    values: Floats
-    covariance: Floats
+    @once
+    @single_threaded
+    def trial_alone(self) -> Estimator:
+        """What confirms verdicts. The checks use the same fit."""
+        design, kept = self.estimator.hazards.design.without_regions()
+        own, *competing = (cause.trial_alone.only(kept) for cause in self.causes)
+        hazards = Hazards(design, own.coefficients, own.covariance, competing=next(iter(competing), None))
+        return SurvivalEstimator(self.estimator.profile, hazards)
 
 
 @single_threaded
@@ -45,58 +50,58 @@ def fit_survival(profile: Profile, trial: Sample, cohort: Sample, progress: Prog
     assert profile.follow_up
     report, horizon = progress or (lambda *_: None), profile.follow_up.horizon
     samples = [trial] if profile.trial_only else [trial, cohort]
-    files = [Histories.of(sample, horizon) for sample in samples]
-    some = [file[subsample(len(file), _ROWS_TO_START_FROM)] for file in files]
+    followed = [cohort] if profile.reported else samples
+    histories = [Histories.of(sample, horizon) for sample in followed]
 
     report(0.1, "Choosing the intervals of time")
+    some = [file[subsample(len(file), _ROWS_TO_DESIGN)] for file in histories]
     design = Design.over(
         np.concatenate([file.x for file in some]),
-        np.concatenate([file.residuals() for file in some]),
+        np.concatenate([file.crude_residuals() for file in some]),
         column_owners(profile.covariates),
-        cut_time(samples, horizon),
-        None if profile.trial_only else find_regions(profile, trial.x, some[1].x),
+        cut_time(followed, horizon),
+        None if profile.trial_only else left_out(profile, trial, cohort),
     )
-    prior = HazardPrior.of(design, len(files))
+    files, paper = [AtRisk(design, file) for file in histories], [None] * bool(profile.reported)
+    x = trial.x[subsample(len(trial), ROWS_TO_AVERAGE)]
 
-    report(0.2, "Fitting the hazards")
-    posterior = find_posterior(likelihoods(design, *some), prior)
-    if sum(map(len, some)) < sum(map(len, files)):
-        report(0.4, "Fitting the hazards to every patient")
-        posterior = find_posterior(likelihoods(design, *files), prior, posterior)
+    causes = []
+    if profile.follow_up.has_competing:
+        report(0.2, "Fitting the competing event")
+        causes.append(fit_cause(profile, design, COMPETING, samples, [*paper, *_recording_competing(files)]))
+    report(0.2 + 0.3 * len(causes), "Fitting the hazards")
+    sources: list[Source] = [file.likelihood(EVENT) for file in files]
+    if profile.reported:
+        competing = causes[0].posterior.coefficients[:2] if causes else None
+        sources.insert(0, FiguresLikelihood(design, design.features(x), profile.reported.figures, competing))
+    causes.insert(0, fit_cause(profile, design, EVENT, samples, sources))
+    return SurvivalFit(SurvivalEstimator(profile, _hazards(profile, causes, x)), trial, cohort, tuple(causes))
 
-    weights = None
+
+def left_out(profile: Profile, trial: Sample, cohort: Sample) -> tuple[Region, ...]:
+    """A region for each rule, and for each other side on which the cohort reaches well past the trial."""
+    some = cohort.x[subsample(len(cohort), _ROWS_TO_DESIGN)]
+    return (*regions(profile, cohort.x), *beyond_trial(profile, trial.x, some))
+
+
+def _recording_competing(files: list[AtRisk]) -> list[Source | None]:
+    """Where only one file has competing events, the other is taken to have counted them as drop-out."""
+    records = [bool(np.any(file.patients.ending == COMPETING)) for file in files]
+    return [
+        file.likelihood(COMPETING) if own or not any(records) else None
+        for file, own in zip(files, records, strict=True)
+    ]
+
+
+def _hazards(profile: Profile, causes: list[CauseFit], x: Floats) -> Hazards:
+    design, weights = causes[0].design, None
     if not profile.trial_only:
-        control, treated = np.clip(hull_weights(design, posterior, some[0].x).values, 0, 1).tolist()
+        group = Group(design, [cause.posterior for cause in causes], x)
+        control, treated = np.clip(group.hull_weights().values, 0, 1).tolist()
         weights = (control, treated)
-    own = slice(0, 2 * design.size)
-    hazards = Hazards(design, posterior.coefficients[:2], posterior.covariance[own, own].copy(), weights)
-    return SurvivalFit(SurvivalEstimator(profile, hazards), trial, cohort, posterior)
-
-
-def likelihoods(design: Design, *files: Histories) -> list[ArmLikelihood]:
-    """One for each arm of each file."""
-    return [ArmLikelihood(design, arm) for file in files for arm in file.arms]
-
-
-def average_event_free(design: Design, posterior: HazardPosterior, x: Floats, time: float | None = None) -> Averages:
-    """Each arm's chance of no event by a time, by default the horizon, averaged over these rows."""
-    features, exposure = design.features(x), design.exposure(np.array([design.cuts[-1] if time is None else time]))
-    arms = len(posterior.coefficients)
-    values, gradients = np.zeros(arms), np.zeros((arms, arms, design.size))
-    for arm, coefficients in enumerate(posterior.coefficients):
-        accrued = design.hazards(features, coefficients) * exposure
-        chances = np.exp(-accrued.sum(axis=1))
-        values[arm], gradients[arm, arm] = chances.mean(), -design.gradient(features, chances[:, None] * accrued)
-    jacobian = gradients.reshape(arms, -1) / len(x)
-    return Averages(values, jacobian @ posterior.covariance @ jacobian.T)
-
-
-def hull_weights(design: Design, posterior: HazardPosterior, x: Floats) -> Averages:
-    """Formula 10: each treatment's risk by the horizon as a multiple of the cohort's, over these rows."""
-    free, covariance = average_event_free(design, posterior, x)
-    true, in_cohort = 1 - free[:2], np.maximum(1 - free[2:], 1e-12)
-    jacobian = np.hstack([np.diag(-1 / in_cohort), np.diag(true / in_cohort**2)])
-    return Averages(true / in_cohort, jacobian @ covariance @ jacobian.T)
+    own, *competing = (cause.posterior.of_trial() for cause in causes)
+    unadjusted = np.array([cause.crude[:2] for cause in causes]) if profile.adjusters else None
+    return Hazards(design, own.coefficients, own.covariance, weights, next(iter(competing), None), unadjusted)
 
 
 def paper_refusal(method: str) -> InputError:

@@ -1,91 +1,35 @@
-"""The likelihood of one arm of one file. Censoring drops out of it, whatever it owes to covariates, arm or file."""
+"""The likelihood of one file's rows. Censoring drops out of it, whatever it owes to covariates, arm or file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from och_core.arrays import Floats, Ints, Mask, chunks
-from och_core.domain.records import Sample
+from och_core.arrays import Floats, Ints, chunks
 from och_core.estimators.survival.design import Design
+from och_core.estimators.survival.histories import Histories
 from och_core.once import once
 
-_INTERVALS = 12
-_MOST_COARSE_TIMES = 60
-_ROWS_AT_ONCE = 20_000
-
-
-@dataclass(frozen=True)
-class Histories:
-    """Patients' design rows, and their follow-up as far as the horizon."""
-
-    x: Floats
-    arm: Floats
-    time: Floats
-    event: Mask
-
-    @classmethod
-    def of(cls, sample: Sample, horizon: float) -> "Histories":
-        assert sample.event is not None
-        time, event = np.minimum(sample.after, horizon), (sample.event == 1) & (sample.after <= horizon)
-        if (recorded := coarse_times(sample.after, horizon)) is not None:
-            # An event that was noted at a visit happened, on average, halfway since the last one.
-            previous = np.append(0.0, recorded)[np.searchsorted(recorded, time)]
-            time = np.where(event, (time + previous) / 2, time)
-        return cls(sample.x, sample.arm, time, event)
-
-    def __len__(self) -> int:
-        return len(self.time)
-
-    def __getitem__(self, rows: Mask | Ints | slice) -> "Histories":
-        return Histories(self.x[rows], self.arm[rows], self.time[rows], self.event[rows])
-
-    @property
-    def arms(self) -> tuple["Histories", "Histories"]:
-        return self[self.arm == 0], self[self.arm == 1]
-
-    def residuals(self) -> Floats:
-        """Events less those expected at a constant rate."""
-        return self.event - self.time * self.event.sum() / max(self.time.sum(), 1e-300)
-
-
-def coarse_times(times: Floats, horizon: float) -> Floats | None:
-    """The few values that the times take, if they were only recorded at visits or in whole months or years."""
-    within = times[times <= horizon]
-    recorded, counts = np.unique(within, return_counts=True)
-    return recorded if 0 < len(recorded) <= _MOST_COARSE_TIMES and np.median(counts) >= 3 else None
-
-
-def cut_time(samples: Sequence[Sample], horizon: float) -> Floats:
-    """Borders of intervals that hold about as many events each, though none is very long."""
-    times = np.concatenate([s.after[(s.event == 1) & (s.after <= horizon)] for s in samples])
-    shares = np.linspace(0, 1, 201)
-    grid = np.union1d(np.quantile(times, shares), shares * horizon)
-    progress = 0.7 * np.searchsorted(np.sort(times), grid, side="right") / len(times) + 0.3 * grid / horizon
-    cuts = np.interp(np.arange(1, _INTERVALS) / _INTERVALS, progress, grid)
-    coarse = [recorded for s in samples if (recorded := coarse_times(s.after, horizon)) is not None]
-    if coarse:
-        recorded = min(coarse, key=len)
-        cuts = recorded[np.abs(recorded - cuts[:, None]).argmin(axis=1)]
-    else:
-        cuts = np.maximum(np.round(cuts / horizon, 3), 0.001) * horizon
-    return np.unique(np.concatenate([[0.0], cuts[cuts < 0.995 * horizon], [horizon]]))
+_ROWS_AT_ONCE = 4_000
+# A file's features are kept between passes if they are no more numbers than this.
+_MOST_KEPT = 20_000_000
 
 
 @dataclass(frozen=True)
 class Expansion:
-    """A log likelihood to second order around the coefficients `at`."""
+    """A log likelihood to second order around `at`: both arms' coefficients, laid end to end."""
 
     at: Floats
     value: float
     score: Floats
     information: Floats
 
-    def __add__(self, other: "Expansion") -> "Expansion":
-        return Expansion(
-            self.at, self.value + other.value, self.score + other.score, self.information + other.information
-        )
+    @classmethod
+    def silent(cls, design: Design) -> "Expansion":
+        """Of a file that says nothing."""
+        size = 2 * design.size
+        return cls(np.zeros(size), 0.0, np.zeros(size), np.zeros((size, size)))
 
     def expand(self, coefficients: Floats) -> "Expansion":
         """The same parabola around another point. It stands in for a cohort that is too large to read again."""
@@ -96,48 +40,104 @@ class Expansion:
         )
 
 
+class Source(Protocol):
+    """Whatever says something of two arms' coefficients: a file's rows, their parabola, or a paper's figures."""
+
+    def expand(self, coefficients: Floats) -> Expansion: ...
+
+
+class Chunk(NamedTuple):
+    """Some `rows` of one arm, with their features and their time at risk in each interval."""
+
+    arm: int
+    rows: Ints
+    features: Floats
+    exposure: Floats
+
+
 @dataclass(frozen=True)
-class ArmLikelihood:
-    """Formula 4 for some patients. Time is linear in their number, and memory flat."""
+class AtRisk:
+    """A file's patients, chunk by chunk. Time is linear in their number, and memory flat."""
 
     design: Design
     patients: Histories
 
-    def expand(self, coefficients: Floats) -> Expansion:
-        return reduce(Expansion.__add__, (self._expand(coefficients, *chunk) for chunk in self._chunks()))
-
-    def _chunks(self) -> Iterator[tuple[Floats, Floats, Floats]]:
-        if len(self.patients) <= _ROWS_AT_ONCE:
-            return iter([self._whole])
-        return (self._prepare(self.patients[rows]) for rows in chunks(len(self.patients), _ROWS_AT_ONCE))
+    def __iter__(self) -> Iterator[Chunk]:
+        return iter(self._kept) if len(self.patients) * self.design.size <= _MOST_KEPT else self._chunks()
 
     @once
-    def _whole(self) -> tuple[Floats, Floats, Floats]:
-        return self._prepare(self.patients)
+    def _kept(self) -> list[Chunk]:
+        return list(self._chunks())
 
-    def _prepare(self, patients: Histories) -> tuple[Floats, Floats, Floats]:
-        """Features, time at risk in each interval, and the events' sum of features."""
-        design = self.design
-        features = design.features(patients.x)
-        ended_in = np.maximum(np.searchsorted(design.cuts, patients.time[patients.event]) - 1, 0)
-        observed = design.gradient(features[patients.event], np.eye(design.intervals)[ended_in])
-        return features, design.exposure(patients.time), observed
+    def _chunks(self) -> Iterator[Chunk]:
+        design, patients = self.design, self.patients
+        for arm in (0, 1):
+            own = np.flatnonzero(patients.arm == arm)
+            for rows in (own[some] for some in chunks(len(own), _ROWS_AT_ONCE)):
+                exposure = design.exposure(patients.time[rows])
+                if patients.entry[rows].any():
+                    exposure -= design.exposure(patients.entry[rows])
+                yield Chunk(arm, rows, design.features(patients.x[rows]), exposure)
 
-    def _expand(self, coefficients: Floats, features: Floats, exposure: Floats, observed: Floats) -> Expansion:
-        design, clock = self.design, self.design.clock
-        steady, trends = (features[:, part] for part in design.parts[:2])
-        expected = design.hazards(features, coefficients) * exposure
-        # Summing over intervals first makes the cost that of one row per patient, not one per interval.
-        total, first, second = (expected @ clock**power for power in range(3))
-        rooted = steady * np.sqrt(total)[:, None]
-        steady_trend = steady.T @ (trends * first[:, None])
-        steady_interval, trend_interval = steady.T @ expected, trends.T @ expected * clock
-        information = np.block(
-            [
-                [rooted.T @ rooted, steady_trend, steady_interval],
-                [steady_trend.T, trends.T @ (trends * second[:, None]), trend_interval],
-                [steady_interval.T, trend_interval.T, np.diag(expected.sum(axis=0))],
-            ]
+    def likelihood(self, cause: int) -> "RowsLikelihood":
+        """Of the hazard of one cause. The other ends the time at risk, as drop-out does."""
+        design, patients, observed = self.design, self.patients, np.zeros((2, self.design.size))
+        for arm, rows, features, _ in self:
+            ended_in = np.maximum(np.searchsorted(design.cuts, patients.time[rows]) - 1, 0)
+            events = (np.arange(design.intervals)[:, None] == ended_in) & (patients.ending[rows] == cause)
+            observed[arm] += design.gradient(features, events.T.astype(float))
+        return RowsLikelihood(self, observed.ravel())
+
+    def expected(self, coefficients: Floats) -> Floats:
+        """Each patient's hazard, summed over their time at risk. `coefficients` has a row for each arm."""
+        found = np.zeros(len(self.patients))
+        for arm, rows, features, exposure in self:
+            found[rows] = np.sum(self.design.hazards(features, coefficients[arm]) * exposure, axis=1)
+        return found
+
+
+@dataclass(frozen=True)
+class RowsLikelihood:
+    """Formula 4. `observed` is the events' sum of features, and each patient counts for `worth` independent ones."""
+
+    at_risk: AtRisk
+    observed: Floats
+    worth: float = 1.0
+
+    def constant_hazard(self) -> Floats:
+        """An arm's coefficients, were the hazard the same for everyone and at all times."""
+        design, patients = self.at_risk.design, self.at_risk.patients
+        events, coefficients = self.observed.reshape(2, -1)[:, design.parts[2]].sum(), np.zeros(design.size)
+        coefficients[design.parts[2]] = np.log(
+            (events + 1) / (np.sum(patients.time - patients.entry) / design.cuts[-1] + 1)
         )
-        value = float(observed @ coefficients - total.sum())
-        return Expansion(coefficients, value, observed - design.gradient(features, expected), information)
+        return coefficients
+
+    def expand(self, coefficients: Floats) -> Expansion:
+        design = self.at_risk.design
+        score, information = self.observed.copy(), np.zeros((len(coefficients), len(coefficients)))
+        value = float(self.observed @ coefficients)
+        for arm, _, features, exposure in self.at_risk:
+            own = slice(arm * design.size, (arm + 1) * design.size)
+            expected = design.hazards(features, coefficients[own]) * exposure
+            added = _information(design, features, expected)
+            information[own, own] += added
+            # The intervals' indicators add up to one, so the information holds the gradient too.
+            score[own] -= added[design.parts[2]].sum(axis=0)
+            value -= expected.sum()
+        return Expansion(coefficients, self.worth * value, self.worth * score, self.worth * information)
+
+
+def _information(design: Design, features: Floats, expected: Floats) -> Floats:
+    """Summing over intervals first makes the cost that of one row per patient, not one per interval."""
+    (steady, trends, intervals), clock = design.parts, design.clock
+    total, first, second = np.vander(clock, 3, increasing=True).T @ expected.T
+    level, trend = features[:, steady], features[:, trends]
+    rooted = level * np.sqrt(total)[:, None]
+    found = np.zeros((design.size, design.size))
+    found[steady, trends] = level.T @ (trend * first[:, None])
+    found[steady, intervals], found[trends, intervals] = level.T @ expected, trend.T @ expected * clock
+    found += found.T
+    found[steady, steady], found[trends, trends] = rooted.T @ rooted, trend.T @ (trend * second[:, None])
+    found[intervals, intervals] = np.diag(expected.sum(axis=0))
+    return found

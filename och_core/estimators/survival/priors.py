@@ -1,15 +1,80 @@
 """The terms of the log hazard, and how large each is expected to be. The table in docs/survival.md lists the same."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from och_core.arrays import Floats
+from och_core.arrays import Floats, Ints
 from och_core.estimators.survival.design import Design, Kind
+from och_core.once import once
 
 Role = Literal["prognosis", "effect", "offset", "bias"]
+Shape = Kind | Literal["constant", "time", "interval"]
+Size = Literal["vague", "large", "medium", "small"]
+Odds = Literal["certain", "likely", "possible", "rare"]
+
+# Every hand-set number of the method is in these three tables. SDs are on the log hazard.
+SD: dict[Size | Literal["drift"], float] = {"vague": 10.0, "large": 1.5, "medium": 0.6, "small": 0.35, "drift": 0.25}
+# A term is all but absent, moderate or at its full size: these shares of its SD, with these chances.
+SHARES = (0.04, 0.33, 1.0)
+CHANCES: dict[Odds, tuple[float, float, float]] = {
+    "certain": (0.0, 0.0, 1.0),
+    "likely": (0.25, 0.55, 0.2),
+    "possible": (0.6, 0.3, 0.1),
+    "rare": (0.8, 0.15, 0.05),
+}
+
+
+class Belief(NamedTuple):
+    """Each block of features has a scale of its own, so that one covariate can matter where the rest do not.
+
+    With `together`, all blocks of the shape share one, which is that of their sum.
+    """
+
+    size: Size
+    odds: Odds
+    together: bool = False
+
+
+BELIEFS: dict[tuple[Role, Shape], Belief] = {
+    ("prognosis", "constant"): Belief("vague", "certain"),
+    ("prognosis", "time"): Belief("large", "likely"),
+    ("prognosis", "interval"): Belief("large", "rare"),
+    ("prognosis", "line"): Belief("medium", "likely"),
+    ("prognosis", "curve"): Belief("medium", "possible"),
+    ("prognosis", "pair"): Belief("small", "rare"),
+    ("prognosis", "trend"): Belief("small", "possible"),
+    ("prognosis", "step trend"): Belief("small", "possible"),
+    ("prognosis", "step"): Belief("medium", "possible"),
+    ("prognosis", "slope"): Belief("medium", "possible"),
+    ("prognosis", "walk"): Belief("medium", "possible"),
+    ("effect", "constant"): Belief("large", "certain"),
+    ("effect", "time"): Belief("medium", "possible"),
+    ("effect", "line"): Belief("small", "possible"),
+    ("effect", "curve"): Belief("small", "rare"),
+    ("effect", "pair"): Belief("small", "rare", together=True),
+    ("effect", "trend"): Belief("small", "rare", together=True),
+    ("effect", "step"): Belief("medium", "possible"),
+    ("effect", "slope"): Belief("medium", "possible"),
+    ("effect", "walk"): Belief("medium", "possible"),
+    ("offset", "constant"): Belief("large", "likely"),
+    ("offset", "time"): Belief("medium", "possible"),
+    ("offset", "interval"): Belief("large", "rare"),
+    ("offset", "line"): Belief("medium", "possible", together=True),
+    ("offset", "curve"): Belief("medium", "rare", together=True),
+    ("bias", "constant"): Belief("large", "likely"),
+    ("bias", "time"): Belief("medium", "possible"),
+    ("bias", "line"): Belief("small", "rare"),
+}
+# For a paper alone, the effect is one ratio of hazards, and whatever more the cohort shows of it counts as bias.
+PAPER_ALONE: dict[tuple[Role, Shape], Belief] = {
+    **{("bias" if role == "effect" else role, shape): own for (role, shape), own in BELIEFS.items() if role != "bias"},
+    ("effect", "constant"): Belief("vague", "certain"),
+    ("bias", "constant"): Belief("vague", "certain"),
+}
 
 # How each role enters the trial's control and treated arms, then the cohort's.
 _CONTRASTS: dict[Role, tuple[float, ...]] = {
@@ -20,93 +85,87 @@ _CONTRASTS: dict[Role, tuple[float, ...]] = {
 }
 
 
-class Scales(NamedTuple):
-    """Three SDs, on the log hazard, that a term's coefficients may have, and the chance of each."""
+class Term(NamedTuple):
+    """Parameters that share a variance. `loadings` is parameters by files by arms by coefficients."""
 
-    sds: tuple[float, float, float]
-    chances: tuple[float, float, float] = (0.6, 0.3, 0.1)
-
-    @classmethod
-    def fixed(cls, sd: float) -> "Scales":
-        return cls((sd, sd, sd))
-
-
-_EVEN = (1 / 3, 1 / 3, 1 / 3)
-_SPARSE = (0.8, 0.15, 0.05)
-
-_CONSTANT: dict[Role, Scales] = {
-    "prognosis": Scales.fixed(10.0),
-    "effect": Scales.fixed(1.5),
-    "offset": Scales((0.3, 0.7, 2.0)),
-    "bias": Scales((0.1, 0.4, 1.0), (0.3, 0.55, 0.15)),
-}
-_OVER_TIME: dict[Role, Scales] = {
-    "prognosis": Scales((0.1, 0.4, 1.5), _EVEN),
-    "effect": Scales((0.03, 0.2, 0.6), (0.5, 0.3, 0.2)),
-    "offset": Scales((0.03, 0.2, 0.6)),
-    "bias": Scales((0.03, 0.15, 0.5)),
-}
-_BY_INTERVAL = Scales((0.01, 0.3, 1.5), _SPARSE)
-# Each block of these kinds has a scale of its own, so that one covariate can matter where the rest do not.
-_EACH: dict[tuple[Role, Kind], Scales] = {
-    ("prognosis", "line"): Scales((0.05, 0.25, 0.8), _EVEN),
-    ("prognosis", "curve"): Scales((0.02, 0.15, 0.6), (0.5, 0.3, 0.2)),
-    ("prognosis", "pair"): Scales((0.01, 0.08, 0.3), _SPARSE),
-    ("prognosis", "trend"): Scales((0.02, 0.1, 0.3)),
-    ("prognosis", "step"): Scales((0.02, 0.2, 0.6)),
-    ("prognosis", "slope"): Scales((0.02, 0.2, 0.6)),
-    ("prognosis", "walk"): Scales((0.02, 0.2, 0.6)),
-    ("effect", "line"): Scales((0.02, 0.1, 0.35)),
-    ("effect", "curve"): Scales((0.01, 0.1, 0.35), _SPARSE),
-    ("effect", "step"): Scales((0.02, 0.3, 0.8), (0.7, 0.15, 0.15)),
-    ("effect", "slope"): Scales((0.02, 0.25, 0.6)),
-    ("effect", "walk"): Scales((0.02, 0.25, 0.6)),
-}
-# All blocks of these kinds share one scale, which is that of their sum.
-_TOGETHER: dict[tuple[Role, Kind], Scales] = {
-    ("effect", "pair"): Scales((0.01, 0.1, 0.4), _SPARSE),
-    ("effect", "trend"): Scales((0.01, 0.1, 0.4), _SPARSE),
-    ("offset", "line"): Scales((0.03, 0.15, 0.5)),
-    ("offset", "curve"): Scales((0.01, 0.15, 0.5), _SPARSE),
-    ("bias", "line"): Scales((0.02, 0.12, 0.5), (0.8, 0.17, 0.03)),
-}
-# No data can tell these from the truth among excluded patients, so they only widen the intervals there.
-_UNTESTABLE = Scales.fixed(0.03)
+    loadings: Floats
+    sds: tuple[float, ...]
+    chances: tuple[float, ...] = CHANCES["certain"]
+    mean: float = 0.0
 
 
 @dataclass(frozen=True)
 class HazardPrior:
-    """Parameters in terms, each term with its `scales`. `loadings` turn them into coefficients, arm by arm."""
+    """Terms, laid end to end. `loadings` are parameters by coefficients, for each file.
 
-    loadings: Floats
-    sizes: tuple[int, ...]
-    scales: tuple[Scales, ...]
+    `variances` and `chances` are terms by three. The search's parameters are their distances from `means`.
+    """
+
+    loadings: tuple[csr_array, ...]
+    sizes: Ints
+    variances: Floats
+    chances: Floats
+    means: Floats
 
     @classmethod
-    def of(cls, design: Design, files: int) -> "HazardPrior":
-        """For both files, or for one alone, which then has no offset and no bias."""
-        terms = [term for term in _terms(design) if files == 2 or term[0] in ("prognosis", "effect")]
-        loadings = np.concatenate([np.multiply.outer(_CONTRASTS[role], shape) for role, shape, _ in terms], axis=2)
-        return cls(loadings[: 2 * files], tuple(shape.shape[1] for _, shape, _ in terms), tuple(t[2] for t in terms))
+    def of(cls, terms: Iterable[Term]) -> "HazardPrior":
+        kept = list(terms)
+        loadings = np.concatenate([term.loadings for term in kept])
+        sizes = np.array([len(term.loadings) for term in kept])
+        return cls(
+            loadings=tuple(
+                csr_array(loadings[:, file].reshape(len(loadings), -1)) for file in range(loadings.shape[1])
+            ),
+            sizes=sizes,
+            variances=np.square([term.sds for term in kept]),
+            chances=np.array([term.chances for term in kept]),
+            means=np.repeat([term.mean for term in kept], sizes),
+        )
+
+    def coefficients(self, parameters: Floats) -> Floats:
+        """Files by both arms' coefficients."""
+        return np.array([part @ (self.means + parameters) for part in self._transposed])
+
+    @once
+    def _transposed(self) -> list[csr_array]:
+        return [part.T for part in self.loadings]
+
+    @once
+    def starts(self) -> Ints:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @once
+    def wide_terms(self) -> list[Ints]:
+        """For each size above one: its terms by their parameters' positions."""
+        return [self.starts[self.sizes == size, None] + np.arange(size) for size in set(self.sizes.tolist()) - {1}]
 
 
-def _terms(design: Design) -> Iterator[tuple[Role, Floats, Scales]]:
-    """Each term's role, its shape in one arm's coefficients, and its scales. The overall level comes first."""
+def terms_of(design: Design, beliefs: dict[tuple[Role, Shape], Belief] = BELIEFS, files: int = 2) -> Iterator[Term]:
+    """For both files, or for one alone, which then has no offset and no bias."""
     identity = np.eye(design.size)
-    intervals = identity[:, design.parts[2]]
-    waves = np.arange(1, design.intervals)
-    walk = np.cos(np.pi * np.outer(np.arange(design.intervals) + 0.5, waves) / design.intervals) / waves
-    for role in _CONTRASTS:
-        yield role, intervals.sum(axis=1, keepdims=True), _CONSTANT[role]
-        if len(waves):
-            yield role, intervals @ walk, _OVER_TIME[role]
-        if role in ("prognosis", "offset"):
-            yield role, intervals, _BY_INTERVAL
-        for block in design.blocks:
-            if (role, block.kind) in _EACH and (block.is_strong or role == "prognosis"):
-                yield role, identity[:, block.columns], _EACH[role, block.kind]
-            elif role in ("offset", "bias") and block.kind in ("step", "slope", "walk"):
-                yield role, identity[:, block.columns], _UNTESTABLE
-    for (role, kind), scales in _TOGETHER.items():
-        if blocks := [block.columns for block in design.blocks if block.kind == kind and block.is_strong]:
-            yield role, identity[:, np.concatenate(blocks)] / np.sqrt(len(blocks)), scales
+    for (role, shape), (size, odds, together) in beliefs.items():
+        contrast = np.reshape(_CONTRASTS[role], (2, 2, 1))[:files]
+        if not contrast.any():
+            continue
+        shapes = _over_time(identity[design.parts[2]], shape) or [
+            identity[block.columns]
+            for block in design.blocks
+            if block.kind == shape and (block.is_strong or role == "prognosis")
+        ]
+        if together and shapes:
+            shapes = [np.concatenate(shapes) / np.sqrt(len(shapes))]
+        sds = tuple(SD[size] * share for share in SHARES)
+        for own in (own for own in shapes if len(own)):
+            yield Term(own[:, None, None] * contrast, sds, CHANCES[odds])
+
+
+def _over_time(intervals: Floats, shape: Shape) -> list[Floats]:
+    match shape:
+        case "constant":
+            return [intervals.sum(axis=0, keepdims=True)]
+        case "interval":
+            return [intervals]
+        case "time":
+            waves, middles = np.arange(1, len(intervals)), (np.arange(len(intervals)) + 0.5) / len(intervals)
+            return [np.cos(np.pi * np.outer(waves, middles)) / waves[:, None] @ intervals]
+    return []

@@ -23,12 +23,15 @@ class Survival:
     difference
         Treated minus control in that chance.
     control_time, treated_time
-        The average time without the event, up to each time: the restricted mean, in the unit of `times`.
+        The average time without the event or a competing one, up to each time: the restricted mean, in the unit of
+        `times`.
     time_gained
         Treated minus control in that average.
     competing
         With a competing event, the chance of having had that first. `chances` is then one minus the event's
         cumulative incidence, so the chance of neither is `chances` minus this.
+    neither_difference
+        With a competing event, treated minus control in the chance of neither.
     """
 
     times: Floats
@@ -38,6 +41,7 @@ class Survival:
     treated_time: Floats
     time_gained: Estimate
     competing: Chances | None = None
+    neither_difference: Estimate | None = None
 
     @property
     def control(self) -> Floats:
@@ -50,23 +54,32 @@ class Survival:
 
 def survival_curves(profile: Profile, hazards: Hazards, values: Floats, times: Floats, level: float) -> Survival:
     """For patients' covariate values, of which any may be unknown."""
-    of_chance, of_time = [], []
+    quantities = [Prognosis.event_free, Prognosis.event_free_time]
+    if hazards.competing:
+        quantities += [Prognosis.competing_risk, Prognosis.neither]
+    by_batch = []
     for batch in batches(profile, values):
         prognosis = Prognosis(hazards, batch.x)
-        of_chance.append(batch.pool(*prognosis.event_free(times)))
-        of_time.append(batch.pool(*prognosis.event_free_time(times)))
-    chance, variance = np.concatenate(of_chance, axis=1)
-    time, time_variance = np.concatenate(of_time, axis=1)
+        by_batch.append([batch.pool(*quantity(prognosis, times)) for quantity in quantities])
+    free, (time, time_variance), *competing = np.concatenate(by_batch, axis=2)
 
-    arms = intervals.chance_intervals(profile, chance[..., :2].reshape(-1, 2), variance[..., :2].reshape(-1, 2), level)
-    # Everybody starts without the event, so there is no doubt at time zero.
-    bands = (Estimate(*(np.where(times > 0, part.reshape(chance.shape[:2]), 1.0) for part in arm)) for arm in arms)
+    def bands(moments: Floats, at_start: float) -> Chances:
+        arms = intervals.chance_intervals(profile, *moments[..., :2].reshape(2, -1, 2), level)
+        # Nothing has happened to anybody at time zero, so there is no doubt then.
+        shape = (len(values), len(times))
+        return Chances(*(Estimate(*np.where(times > 0, np.reshape(arm, (3, *shape)), at_start)) for arm in arms))
+
+    def difference(moments: Floats) -> Estimate:
+        return intervals.effect_interval(profile, *moments[..., 2], level)
+
     gained, margin = time[..., 2], intervals.critical_value(profile, level) * np.sqrt(time_variance[..., 2])
     return Survival(
         times=times,
-        chances=Chances(*bands),
-        difference=intervals.effect_interval(profile, chance[..., 2], variance[..., 2], level),
+        chances=bands(free, 1.0),
+        difference=difference(free),
         control_time=time[..., 0],
         treated_time=time[..., 1],
         time_gained=Estimate(gained, np.maximum(gained - margin, -times), np.minimum(gained + margin, times)),
+        competing=bands(competing[0], 0.0) if competing else None,
+        neither_difference=difference(competing[1]) if competing else None,
     )

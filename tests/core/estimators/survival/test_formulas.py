@@ -12,47 +12,53 @@ from scipy.integrate import quad
 from scipy.optimize import approx_fprime
 from scipy.stats import norm
 
-from och_core import fit
+from och_core import Study, fit
+from och_core.domain.records import COMPETING
 from och_core.estimators.survival.hazards import Prognosis
-from och_core.estimators.survival.likelihood import ArmLikelihood, Histories
+from och_core.estimators.survival.histories import EVENT, Histories
+from och_core.estimators.survival.likelihood import AtRisk
 from och_core.estimators.survival.posterior import find_posterior, match_variances
-from och_core.estimators.survival.priors import HazardPrior, Scales
+from och_core.estimators.survival.priors import HazardPrior, Term
 from och_core.simulation.survival import ROLES, World
 
 
-def test_the_likelihood_is_that_of_a_poisson_regression_on_one_row_per_interval(tables, study_of, model):
-    design = model.estimator.hazards.design
-    patients = Histories.of(study_of(*tables).cohort, 5)[::4]
+@pytest.mark.parametrize("cause", [EVENT, COMPETING])
+def test_the_likelihood_is_that_of_a_poisson_regression_on_one_row_per_interval_at_risk(model, cause):
+    world, design = World(other_deaths=1.0, late_entry=True), model.estimator.hazards.design
+    patients = Histories.of(Study(*world.draw(0, cohort=1_500), **world.roles).cohort, 5)
     steady, trends, _ = design.parts
     rows, events, exposures = [], [], []
-    for features, time, event in zip(design.features(patients.x), patients.time, patients.event, strict=True):
+    each = zip(design.features(patients.x), patients.entry, patients.time, patients.ending, strict=True)
+    for features, entry, time, ending in each:
         for k, (start, end) in enumerate(zip(design.cuts, design.cuts[1:], strict=False)):
-            if time > start:
+            if (at_risk := min(time, end) - max(entry, start)) > 0:
                 rows.append([*features[steady], *features[trends] * design.clock[k], *np.eye(design.intervals)[k]])
-                events.append(float(event and time <= end))
-                exposures.append((min(time, end) - start) / 5)
+                events.append(float(ending == cause and time <= end))
+                exposures.append(at_risk / 5)
     # A few features of each kind, so that the maximum needs no prior.
     used = [0, 1, 2, 5, trends.start, *range(trends.stop, design.size)]
     poisson = sm.GLM(events, np.array(rows)[:, used], sm.families.Poisson(), exposure=exposures).fit()
 
-    flat = HazardPrior(np.eye(design.size)[None, :, used], (len(used),), (Scales.fixed(1e3),))
-    posterior = find_posterior([ArmLikelihood(design, patients)], flat)
+    in_both_arms = np.tile(np.eye(design.size)[used, None, None], (1, 1, 2, 1))
+    flat = HazardPrior.of([Term(in_both_arms, (1e3, 1e3, 1e3))])
+    posterior = find_posterior([AtRisk(design, patients).likelihood(cause)], flat)
     assert np.allclose(posterior.parameters, poisson.params, atol=2e-3)
     assert np.allclose(posterior.covariance[np.ix_(used, used)], poisson.cov_params(), rtol=0.05, atol=2e-4)
 
 
 def test_a_large_arm_is_read_in_chunks_to_the_same_result(tables, study_of, model, monkeypatch):
     hazards = model.estimator.hazards
-    likelihood = ArmLikelihood(hazards.design, Histories.of(study_of(*tables).cohort, 5))
-    whole = likelihood.expand(hazards.coefficients[0])
+    patients = Histories.of(study_of(*tables).cohort, 5)
+    whole = AtRisk(hazards.design, patients).likelihood(EVENT).expand(hazards.coefficients.ravel())
     monkeypatch.setattr("och_core.estimators.survival.likelihood._ROWS_AT_ONCE", 700)
-    chunked = likelihood.expand(hazards.coefficients[0])
+    monkeypatch.setattr("och_core.estimators.survival.likelihood._MOST_KEPT", 0)
+    chunked = AtRisk(hazards.design, patients).likelihood(EVENT).expand(hazards.coefficients.ravel())
     assert np.allclose(chunked.information, whole.information)
     assert np.allclose(chunked.score, whole.score)
 
 
 def test_starting_from_a_sample_ends_at_the_fit_to_everyone(tables, study_of, model, patients, monkeypatch):
-    monkeypatch.setattr("och_core.estimators.survival.fit_hazards._ROWS_TO_START_FROM", 1_000)
+    monkeypatch.setattr("och_core.estimators.survival.causes._ROWS_TO_START_FROM", 1_000)
     (effect, low, high), exact = fit(study_of(*tables)).effect_estimate(patients), model.effect_estimate(patients)
     assert np.allclose(effect, exact.value, atol=0.01)
     assert np.allclose(high - low, exact.high - exact.low, rtol=0.1)
@@ -60,8 +66,8 @@ def test_starting_from_a_sample_ends_at_the_fit_to_everyone(tables, study_of, mo
 
 @pytest.mark.parametrize("observed", [0.0, 0.3, 1.5])
 def test_a_matched_variance_gives_the_mean_square_of_the_exact_mixture(observed):
-    scales, noise = Scales((0.05, 0.3, 1.0)), 0.04
-    prior, variance = HazardPrior(np.ones((1, 1, 1)), (1,), (scales,)), np.array([0.1])
+    scales, noise = Term(np.ones((1, 1, 2, 1)), (0.05, 0.3, 1.0), (0.6, 0.3, 0.1)), 0.04
+    prior, variance = HazardPrior.of([scales]), np.array([0.1])
     for _ in range(30):
         spread = 1 / (1 / variance + 1 / noise)
         variance = match_variances(prior, variance, spread * observed / noise, np.diag(spread))
