@@ -1,4 +1,4 @@
-"""With a paper in place of the trial's file, cohort patients stand in for the trial's, so its roles are the cohort's."""
+"""Without a file of the trial, cohort patients stand in for its patients, so its roles are the cohort's."""
 
 from collections.abc import Sequence
 from dataclasses import replace
