@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
-from och_core.setup.parts import FileSetup, OutcomeColumns, OutcomeSetup
+from och_core.setup.parts import OutcomeColumns, OutcomeSetup
+from och_core.setup.plain import PlainSetup
 from och_core.setup.published import PublishedTrial
 
+Plain = TypeVar("Plain", bound=PlainSetup)
 
-def mirrored(
-    paper: PublishedTrial, cohort: FileSetup, outcomes: Sequence[OutcomeSetup]
-) -> tuple[FileSetup, tuple[OutcomeSetup, ...]]:
-    """A set-up's `trial` and `outcomes`."""
-    return replace(cohort, source=paper.citation), tuple(map(_mirrored_outcome, outcomes))
+
+def mirrored(setup: Plain) -> Plain:
+    trial = replace(setup.cohort, source=setup.trial.source)
+    return replace(setup, trial=trial, outcomes=tuple(map(_mirrored_outcome, setup.outcomes)))
 
 
 def _mirrored_outcome(outcome: OutcomeSetup) -> OutcomeSetup:

@@ -1,0 +1,1 @@
+"""A study from a trial's paper and a cohort. `studies` is the way in."""
