@@ -60,9 +60,8 @@ def _arms(profile: Profile, reported: Reported) -> tuple[Floats, Floats]:
     """Each arm's mean and its variance. An estimate starts from the cohort's mean, and stays as clear as it was."""
     estimate = reported.comparison
     if estimate.measure == "difference" and all(figure.measure in ARMS for figure in reported.figures):
-        is_counted = profile.trial_only and profile.scale.type == "binary"
-        means = [figure.value for figure in (reported.arms if is_counted else reported.figures)]
-        return np.array(means), np.array([figure.standard_error for figure in reported.figures]) ** 2
+        means, errors = np.transpose([(figure.value, figure.standard_error) for figure in reported.figures])
+        return means, errors**2
     value = estimate.value or 1e-6 * estimate.standard_error
     control, treated = _around_the_mean(profile, Figure(estimate.measure, value, estimate.standard_error))
     error = estimate.standard_error * (treated - control) / value

@@ -73,7 +73,7 @@ def _only_in_paper(entry: Entry) -> tuple[Reading, Scale]:
         raise entry.problem("arms", text)
     if set(forms) & set(SHARE_FORMS):
         reading = read_yes_no(replace(entry, profile=replace(entry.profile, scale=_YES_NO)))
-        share = float(np.mean([figure.value for figure in reading.figures]))
+        share = float(np.clip(np.mean([figure.value for figure in reading.figures]), 0.01, 0.99))
         quartiles = (float(share > 0.75), float(share > 0.25))
         return reading, replace(_YES_NO, mean=share, sd=math.sqrt(share * (1 - share)), quartiles=quartiles)
     reading = read_score(entry)

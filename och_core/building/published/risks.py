@@ -130,9 +130,12 @@ def read_yes_no(entry: Entry) -> Reading:
     risk = float(np.mean([each.value for each in risks]))
     found = reconcile(entry, risks, read_risk_estimates(entry, risk))
     figures = found.risks
-    if found.overruling and found.overruling.figure.measure != "hazard ratio" and not entry.profile.trial_only:
-        figures = [risks[0], about_others(entry, found.overruling)]
-    if not entry.profile.trial_only:
+    if entry.profile.trial_only:
+        # No model is fitted to these, so none of so many can stay none.
+        figures = [replace(figure, value=own.value) for figure, own in zip(figures, printed, strict=True)]
+    else:
+        if found.overruling and found.overruling.figure.measure != "hazard ratio":
+            figures = [risks[0], about_others(entry, found.overruling)]
         theirs = float(np.mean(entry.peers.after == scale.high))
         found.issues.extend(about_risk(entry, 1 - risk if is_opposite else risk, theirs, f"'{scale.level_names[1]}'"))
     return Reading(tuple(map(on_scale, figures)), tuple(map(on_scale, printed)), issues=tuple(found.issues))

@@ -112,7 +112,8 @@ def _about_mismatch(
         "match",
         Place("paper", column=name),
         f"The cohort's {count:,} eligible patients can hardly match Table 1: the match is worth only {matched:,.0f} of "
-        f"them. The hardest line is '{name}': the paper has {text}{theirs}. Check its figures and unit, and the criteria.",
+        f"them. The hardest line is '{name}': the paper has {text}{theirs}. Check its figures and unit, and the "
+        "criteria.",
         paper.with_line(f"Leave out the line '{name}'", name, ""),
         as_is="Go on with a poor match",
     )
