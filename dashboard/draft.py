@@ -88,6 +88,10 @@ class Draft:
     def covariate_offers(self) -> list["Offer"]:
         return self.suggester.covariates(self.setup)
 
+    @once
+    def adjuster_offers(self) -> list["Offer"]:
+        return self.upload("cohort").likely_adjusters(self.setup, self.upload("trial"))
+
     def values(self, side: Side, column: str | None, outcome: int | None = None) -> pd.Series:
         """A column, in the rows that are kept and recoded. Empty if that fails: the review then says why."""
         from och_core.building.sources import Source

@@ -5,9 +5,10 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from och_core import InputError
+from och_core import InputError, Setup
 from och_core.once import once
 from och_core.reading import Question, Reading, ReadOptions
+from och_core.setup.published import PublishedTrial
 
 if TYPE_CHECKING:
     from och_core.suggesting import Offer, Survey
@@ -22,6 +23,8 @@ class Upload:
     digest: str
     options: ReadOptions
     _outcomes: dict[str | None, list["Offer"]] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    _adjusters: dict[object, list["Offer"]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def of(cls, name: str, content: bytes, options: ReadOptions | None = None) -> "Upload":
@@ -53,6 +56,16 @@ class Upload:
         if treatment not in self._outcomes:
             self._outcomes[treatment] = offer_outcomes(self.survey, treatment)
         return self._outcomes[treatment]
+
+    def likely_adjusters(self, setup: Setup, trial: "Upload") -> list["Offer"]:
+        """Kept too, under all that the ranking depends on."""
+        from och_core.suggesting import offer_adjusters
+
+        roles = replace(setup, adjust_for=(), rules=(), confirmed=(), published=setup.published and PublishedTrial())
+        key = trial.digest, *map(roles.fit_key, range(len(setup.outcomes)))
+        if key not in self._adjusters:
+            self._adjusters[key] = offer_adjusters(setup, self.survey, trial.survey)
+        return self._adjusters[key]
 
     def has(self, columns: Collection[str]) -> bool:
         """Whether it can be read, and then has these columns."""

@@ -36,14 +36,20 @@ class Fitted:
 
 @dataclass
 class Editing:
-    """What a set-up cannot hold: the outcome on screen, rules that are off, and whatever is half entered."""
+    """What a set-up cannot hold: the outcome on screen, rules that are off, and whatever is half entered.
+
+    `moved_names` are the arms' names after a swap that is still in doubt. `preselected` are the columns that are
+    adjusted for unasked, or None once that list is the user's; they are never among those that were `dropped`.
+    """
 
     outcome: int = 0
     conditions: tuple[Condition, ...] = ()
     rules: tuple[Rule, ...] = ()
     bounds: dict[int, tuple[float | None, float | None]] = field(default_factory=dict)
+    is_rewording: bool = False
     moved_names: tuple[str, str] | None = None
-    typed: dict[str, str] = field(default_factory=dict)
+    preselected: tuple[str, ...] | None = ()
+    dropped: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -65,6 +71,7 @@ class Workspace:
     def opened(cls, model: Model, slots: dict[Side, Slot] | None = None) -> "Workspace":
         """`slots` hold the files that the model was fitted from, if they are at hand."""
         workspace = cls(model.setup or _words_of(model), slots or {side: Slot() for side in SIDES})
+        workspace.editing.preselected = None
         keys = workspace.draft.fit_keys
         workspace._fits = dict(zip(keys, model.outcomes, strict=True))
         workspace._fitted = Fitted(model, workspace.setup, keys)
@@ -122,7 +129,7 @@ class Workspace:
             draft = self.draft
             setup, is_untouched = draft.setup, _unread(draft.setup) == self._guessed
             if draft.has_files and is_untouched:
-                setup = draft.suggester.setup()
+                setup = replace(draft.suggester.setup(), adjust_for=setup.adjust_for)
             elif draft.has_files and (setup.treatment is None or setup.treatment in draft.table("trial")):
                 from och_core.suggesting.adapting import adapted
 
@@ -134,7 +141,18 @@ class Workspace:
             # Guessing takes time, in which the user may have chosen something.
             if self.draft is draft:
                 self.setup, self._guessed = setup, _unread(setup) if is_untouched else self._guessed
-                return
+                break
+        self._preselect()
+
+    def _preselect(self) -> None:
+        """Adjust for the columns that surely came before treatment, which depends on the other choices."""
+        draft, editing = self.draft, self.editing
+        if draft.setup.adjust_for != editing.preselected:
+            editing.preselected = None
+        elif draft.has_files:
+            sure = tuple(o.column for o in draft.adjuster_offers if o.sure and o.column not in editing.dropped)
+            if self.draft is draft and sure != editing.preselected:
+                self.setup, editing.preselected = replace(draft.setup, adjust_for=sure), sure
 
     def change(self, setup: Setup) -> None:
         """Take a changed set-up, and read a file again if that says to read it differently."""
@@ -147,12 +165,12 @@ class Workspace:
             if slot.upload and slot.upload.options != options:
                 slot.read(replace(slot.upload, options=options))
                 is_reread = True
-        if is_reread:
-            self.files_changed()
+        self.editing.dropped |= {*old.used_columns("cohort")} - {*self.setup.used_columns("cohort")}
+        self.files_changed() if is_reread else self._preselect()
 
     def open_setup(self, setup: Setup) -> None:
         self.use_paper(setup.published is not None)
-        self.setup, self.editing = Setup(), Editing()
+        self.setup, self.editing = Setup(), Editing(preselected=None)
         self.change(setup)
         self.files_changed()
         self.mark_saved(self.setup)
@@ -207,7 +225,7 @@ class Workspace:
         from och_core import Study, fit
 
         draft = self.draft
-        study = draft.study()
+        study, self.editing.preselected = draft.study(), None
         due = [(key, index) for index, key in enumerate(draft.fit_keys) if key not in self._fits]
         for number, (key, index) in enumerate(due):
 
@@ -237,9 +255,9 @@ class Workspace:
 
 
 def _unread(setup: Setup) -> Setup:
-    """Saying how to read a file, or what a paper reports, is no choice about the columns."""
+    """Without what a fresh guess keeps: how to read the files, the paper's figures, and what to adjust for."""
     unread = setup.with_file("trial", reading=ReadSetup()).with_file("cohort", reading=ReadSetup())
-    return replace(unread, published=None)
+    return replace(unread, published=None, adjust_for=())
 
 
 def _words_of(model: Model) -> Setup:

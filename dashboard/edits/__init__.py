@@ -14,7 +14,7 @@ from dashboard.edits.outcome_choices import (
     visit_before,
 )
 from dashboard.edits.time_choices import further_event, further_time, timing, with_further
-from dashboard.edits.values import code_name, keep, missing, missing_in, multiplied, rows_kept
+from dashboard.edits.values import bands, code_name, keep, missing, missing_in, multiplied, rows_kept
 
 __all__ = [
     "ARMS",
@@ -22,6 +22,7 @@ __all__ = [
     "added_outcome",
     "arm",
     "arm_name",
+    "bands",
     "baseline",
     "code_name",
     "counted",

@@ -1,4 +1,4 @@
-"""Keep rows, mark values as missing, convert units and name codes."""
+"""Keep rows, mark values as missing, convert units, cut bands and name codes."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,6 +6,7 @@ from functools import partial
 from dashboard.edits.following import like_named, survey_of
 from och_core import Setup
 from och_core.domain.labels import label_key, labels_of
+from och_core.domain.numbers import holds_numbers
 from och_core.setup import Side
 from och_core.suggesting import Suggester
 
@@ -68,6 +69,19 @@ def _carried_over(
 def multiplied(setup: Setup, side: Side, column: str, factor: float | None) -> Setup:
     factors = dict(setup.file(side).multiply) | {column: 1.0 if factor is None else factor}
     return setup.with_file(side, multiply=tuple(item for item in factors.items() if item[1] != 1))
+
+
+def bands(suggester: Suggester, setup: Setup, side: Side, column: str, labels: Values) -> Setup:
+    """Cut a column's numbers. The cohort's follow the trial's, unless they are bands already or were set apart."""
+    columns, theirs = {side: column}, setup.name_in("cohort", column)
+    cohort, was = survey_of(suggester, "cohort"), dict(setup.trial.bands).get(column)
+    is_following = side == "trial" and dict(setup.cohort.bands).get(theirs) == was
+    if is_following and theirs in cohort and holds_numbers(cohort.table[theirs]):
+        columns["cohort"] = theirs
+    for where, name in columns.items():
+        cuts = dict(setup.file(where).bands) | {name: tuple(filter(None, map(str.strip, labels)))}
+        setup = setup.with_file(where, bands=tuple(cut for cut in cuts.items() if cut[1]))
+    return setup
 
 
 def code_name(setup: Setup, column: str, code: str, name: str) -> Setup:

@@ -1,12 +1,13 @@
 """A study in a few sentences, to hold against the trial's published paper before it is fitted."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from dashboard.wording.quantities import Terms, capitalised, listed, rounded
 from och_core import Setup
 from och_core.domain.profile import Flow, Profile
-from och_core.setup import SIDES, OutcomeSetup, Side
+from och_core.setup import SIDES, OutcomeColumns, OutcomeSetup, Side
 
 if TYPE_CHECKING:
     from och_core import Model, Study
@@ -18,7 +19,9 @@ Parts = list[tuple[str, str]]
 def read_back(study: "Study") -> Parts:
     """Headings, each with its sentences."""
     setup, studies = study.setup, (study, *study.others)
-    parts = [("Who is compared", f"{_compared(study.profile)} {_arms_in_files(setup)}")]
+    parts = [
+        ("Who is compared", " ".join([_compared(study.profile), _arms_in_files(setup), *_rows(setup, study.profile)]))
+    ]
     for number, (own, chosen) in enumerate(zip(studies, setup.outcomes, strict=True), 1):
         outcome = f"{_outcome(own.profile)} {_where(setup, chosen, own.profile)}"
         if len(studies) == 1:
@@ -54,6 +57,16 @@ def _arms_in_files(setup: Setup) -> str:
     return f"In the files, that is {_per_file(of('trial'), of('cohort'))}."
 
 
+def _rows(setup: Setup, profile: Profile) -> Iterator[str]:
+    for side, clusters in zip(SIDES, profile.clusters, strict=True):
+        file = setup.file(side)
+        if side == "cohort" or setup.published is None:
+            if file.weight:
+                yield f"Each of the {side}'s rows stands for as many patients as '{file.weight}' says."
+            if file.cluster:
+                yield f"The intervals allow for the {side}'s {clusters:,} clusters in '{file.cluster}'."
+
+
 def _per_file(trial: str, cohort: str) -> str:
     return trial if trial == cohort else f"{trial} (trial), and {cohort} (cohort)"
 
@@ -65,8 +78,11 @@ def _any_of(values: tuple[str, ...]) -> str:
 def _outcome(profile: Profile) -> str:
     terms, scale, better = Terms(profile), profile.scale, profile.outcome.higher_is_better
     if profile.follow_up:
-        wanted = "wanted: sooner" if better is False else "unwanted: later"
-        return f"The chance of being {terms.outcome} {terms.when}. The event is {wanted} is better."
+        follow_up, wanted = profile.follow_up, "wanted: sooner" if better is False else "unwanted: later"
+        what = f"The chance of being {terms.outcome} {terms.when}"
+        if follow_up.has_competing:
+            what = f"The risk of {follow_up.event_words} {terms.when}, with {follow_up.competing_words} counted apart"
+        return f"{what}. The event is {wanted} is better."
     if terms.is_binary:
         direction = {True: "More is better.", False: "Fewer is better.", None: ""}[better]
         return f"How many have {terms.outcome} {terms.when}. {direction}".strip()
@@ -80,14 +96,35 @@ def _where(setup: Setup, chosen: OutcomeSetup, profile: Profile) -> str:
         columns, file = chosen.columns(side), setup.file(side)
         text = f"'{columns.column}'" + "".join(f" where '{name}' is {_any_of(kept)}" for name, kept in columns.keep)
         if columns.event:
-            return f"{text}, with the event as {_any_of(columns.event_values) or 'marked'} in '{columns.event}'"
+            return ", ".join([text, *_follow_up(columns)])
+        text += f" over the time at risk '{columns.exposure}'" * bool(columns.exposure)
         text += " as a change" * bool(columns.is_change)
         text += f" at visit '{columns.after or file.after}'" if file.visit else ""
         before = f"'{columns.baseline}'" if columns.baseline else f"visit '{file.before}'" if file.before else ""
         return f"{text}, with {before} before treatment" if before else text
 
     source = f"{of('trial')}, in the trial alone" if profile.trial_only else _per_file(of("trial"), of("cohort"))
-    return f"Its column is {source}." + f" Yes is {_any_of(chosen.yes)}." * bool(chosen.yes)
+    text = f"Its column is {source}." + f" Yes is {_any_of(chosen.yes)}." * bool(chosen.yes)
+    if chosen.landmark is not None and profile.follow_up:
+        text += f" Only those still at risk at {profile.follow_up.say(chosen.landmark)} count, as treated by then."
+    return text
+
+
+def _follow_up(columns: OutcomeColumns) -> Iterator[str]:
+    if columns.start:
+        yield f"counted from '{columns.start}'"
+    yield f"with the event as {_any_of(columns.event_values) or 'marked'} in '{columns.event}'"
+    for further in columns.further_events:
+        yield f"or '{further.event}' at '{further.column}' if that came first"
+    if columns.competing_values:
+        yield f"{_any_of(columns.competing_values)} competing with it"
+    if columns.last_contact or columns.follow_up_ends is not None:
+        end = f"'{columns.last_contact}'" if columns.last_contact else f"{columns.follow_up_ends:g}"
+        yield f"a blank time ending at {end}"
+    if columns.entry:
+        yield f"at risk from '{columns.entry}'"
+    if columns.treatment_start:
+        yield f"treated from '{columns.treatment_start}'"
 
 
 def _result(study: "Study") -> str:
@@ -99,9 +136,19 @@ def _result(study: "Study") -> str:
     is_narrowed = any(map(any, profile.trial_flow.removed_by_rule))
     what = "it was" if profile.scale.type == "binary" else "the mean was"
     text = f"Unadjusted{' and before the rules' * is_narrowed}, {what} {treated}, and {control}."
-    if (better := profile.outcome.higher_is_better) is None or not result.difference:
+    if (better := profile.outcome.higher_is_better) is None:
         return text
+    if _is_level(result):
+        return f"{text} That is too close to favour either."
     return f"{text} On its face, that favours {profile.arms[(result.difference > 0) == better]}."
+
+
+def _is_level(result: "Unadjusted") -> bool:
+    """Within one standard error, or, in a huge trial, a fiftieth of an SD."""
+    arms = (result.control, result.treated)
+    variances = [arm.mean * (1 - arm.mean) if math.isnan(arm.sd) else arm.sd**2 for arm in arms]
+    squared_error = sum(variance / arm.patients for variance, arm in zip(variances, arms, strict=True))
+    return result.difference**2 <= max(squared_error, max(variances) / 50**2)
 
 
 def _per_arm(profile: Profile, result: "Unadjusted") -> Iterator[str]:
@@ -121,10 +168,19 @@ def _patients(profile: Profile, setup: Setup | None) -> Parts:
     details = listed([covariate.label for covariate in profile.covariates], most=12)
     flows = (profile.trial_flow, profile.cohort_flow)[: 1 if profile.trial_only else 2]
     losses = [text for side, flow in zip(SIDES, flows, strict=False) for text in _losses(side, flow, setup)]
+    cut = dict.fromkeys(name for side in SIDES if setup for name, _ in setup.file(side).bands)
+    cuts = [f"The numbers in {listed([f'{name!r}' for name in cut])} are cut into bands."] * bool(cut)
     return [
         ("Who is left out", " ".join([_criteria(profile), *losses])),
-        ("Patient details", f"{capitalised(details)}."),
+        ("Patient details", " ".join([f"{capitalised(details)}.", *cuts, *_adjusted_for(profile)])),
     ]
+
+
+def _adjusted_for(profile: Profile) -> Iterator[str]:
+    if names := [f"'{adjuster.name}'" for adjuster in profile.adjusters]:
+        yield f"The cohort is also adjusted for {listed(names)}."
+    elif not profile.trial_only:
+        yield "The cohort is adjusted for nothing else."
 
 
 def _criteria(profile: Profile) -> str:

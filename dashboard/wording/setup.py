@@ -19,12 +19,15 @@ ABOUT_FILES = (
     "A file needs the treatment, the outcome, and what was known of each patient beforehand. CSV, Excel, SPSS, Stata, "
     "SAS, Parquet and REDCap files all work. They stay in memory, for this tab only."
 )
-ABOUT_PAPER = (
-    "You type in its criteria, a few lines of its Table 1 and its results, in step 5. No trial file is needed."
-)
+ABOUT_PAPER = "Its criteria, a few lines of its Table 1 and its results are typed in from its paper, in step 5."
 ABOUT_OPENED = (
     "Names and other words can be changed in the next steps, with no new fit. To change anything else, load the "
     "data again: the study remembers its choices, but no file."
+)
+WHY_ADJUST = (
+    "**What else did the doctors know?** They often treat only the fitter patients, which makes a treatment look "
+    "better than it is. Pick the cohort's columns that were known **before treatment** to allow for that. None becomes "
+    "a slider."
 )
 ONLY_WORDS = "Without the data, only words can be changed. To change anything else, load them under Files."
 _WHY_NEEDED = {

@@ -248,7 +248,9 @@ def test_an_exact_method_warns_before_saving(tables):
 def test_words_are_changed_in_an_opened_study_without_its_files(model):
     page = Page(session_of(Workspace.opened(load(model.to_bytes())), OPENED), "treatments")
     page.set("Name of the treated arm", "Examplomab").go("outcomes").set("Unit", "marks")
-    page.go("covariates").set("sex: F is shown as", "Woman").go("fit").set("title", "Renamed")
+    page.go("covariates").set("sex: F is shown as", "Woman").go("fit").set("Change these words", True).set(
+        "title", "Renamed"
+    )
     profile = page.workspace.current.model.profile
     assert (profile.arms[1], profile.outcome.unit, profile.title) == ("Examplomab", "marks", "Renamed")
     assert profile.covariates[1].levels == ("Woman", "M") and page.workspace.is_unsaved

@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard import edits
 from dashboard.views.common import plain
+from dashboard.views.steps import adjusting, words
 from dashboard.views.steps.form import Form
-from dashboard.views.steps.tidying import convert_unit, match_labels, missing_values
+from dashboard.views.steps.tidying import bands, convert_unit, match_labels, missing_values
 from dashboard.wording.quantities import capitalised
 from dashboard.wording.setup import ONLY_WORDS, glimpse
 from och_core import Setup
@@ -43,6 +43,8 @@ def show(form: Form) -> None:
         _row(form, name)
     for index in range(len(form.setup.outcomes)):
         _current_score(form, index)
+    if form.draft.has_files:
+        adjusting.show(form)
 
 
 def _add(form: Form) -> None:
@@ -58,7 +60,7 @@ def _add(form: Form) -> None:
         "trial",
         None,
         add,
-        [replace(offer, reason=f"CAUTION: {offer.reason}") if offer.caution else offer for offer in offers],
+        offers,
         [*setup.covariates, setup.treatment, *(one.trial.column for one in setup.outcomes)],
         placeholder="Add a detail: the safest come first, each with the reason. Type to search.",
         label_visibility="collapsed",
@@ -74,10 +76,10 @@ def _row(form: Form, name: str) -> None:
     reason = next((plain(capitalised(offer.reason)) for offer in offers if offer.column == name), None)
     own.markdown(f"**{plain(name)}** :small[{plain(glimpse(column))}]" if column else f"**{plain(name)}**", help=reason)
     with label:
-        _label(form, name, name)
+        words.label(form, name, name, label_visibility="collapsed")
     if not draft.has_files:
         other.markdown(plain(theirs))
-        _code_names(form, name, _fitted_codes(form, name))
+        words.code_names(form, name, _fitted_codes(form, name))
         return
     if not draft.has_paper:
         with other:
@@ -88,7 +90,11 @@ def _row(form: Form, name: str) -> None:
     are_codes = are_few and all(map(is_number, labels)) and (said.categorical or len(labels) == 2)
     must_match = any(issue.severity != "warning" for issue in form.about("covariates", column=name))
     with actions, st.container(horizontal=True, gap="xsmall", wrap=False):
-        with st.popover("Values", key=f"values-{name}", help="Name, match or mark its values, or convert its unit"):
+        with st.popover(
+            "Values",
+            key=f"values-{name}",
+            help="Name, match or mark its values, convert its unit, or cut it into bands",
+        ):
             _values(form, name, labels if are_few else [], are_codes)
             if not must_match:
                 _match(form, name)
@@ -96,7 +102,7 @@ def _row(form: Form, name: str) -> None:
     if must_match:
         _match(form, name)
     if are_codes:
-        _code_names(form, name, labels)
+        words.code_names(form, name, labels)
     form.say("covariates", "names", column=name)
     for side in SIDES:
         form.say("file", side=side, column=form.setup.name_in(side, name))
@@ -123,17 +129,6 @@ def _without(name: str, setup: Setup) -> Setup:
     return replace(setup, covariates=tuple(other for other in setup.covariates if other != name))
 
 
-def _label(form: Form, name: str, placeholder: str) -> None:
-    form.text(
-        f"{plain(name)}: name on screen",
-        f"label-{name}",
-        form.setup.column(name).label,
-        lambda setup, text: setup.with_column(name, label=text),
-        placeholder=placeholder,
-        label_visibility="collapsed",
-    )
-
-
 def _values(form: Form, name: str, labels: list[str], are_codes: bool) -> None:
     said = form.setup.column(name)
     if said.categorical or (len(labels) > 2 and all(map(is_number, labels))):
@@ -142,24 +137,13 @@ def _values(form: Form, name: str, labels: list[str], are_codes: bool) -> None:
         )
         st.checkbox(f"The numbers of {plain(name)} are codes, not amounts", **binding)
     if not are_codes and labels and not all(map(is_number, labels)):
-        _code_names(form, name, labels)
+        words.code_names(form, name, labels)
     for cell, side in zip(st.columns(2), form.workspace.sides, strict=False):
         if (column := form.setup.name_in(side, name)) in form.draft.table(side):
             with cell:
                 missing_values(form, side, column, f"covariate-{name}")
                 convert_unit(form, side, column, f"covariate-{name}")
-
-
-def _code_names(form: Form, name: str, codes: list[str]) -> None:
-    def rename(code: str, setup: Setup, text: str) -> Setup:
-        return edits.code_name(setup, name, code, text)
-
-    names = dict(form.setup.column(name).names)
-    with st.container(horizontal=True, gap="xsmall", key=f"code-names-{name.encode().hex()}"):
-        for code in codes:
-            verb, blank = ("stands for", "a name") if is_number(code) else ("is shown as", code)
-            label, edit = f"{plain(name)}: {plain(code)} {verb}", partial(rename, code)
-            form.text(label, f"name-{name}-{code}", names.get(code, ""), edit, placeholder=blank, width=320)
+                bands(form, side, column)
 
 
 def _fitted_covariate(form: Form, name: str) -> Covariate | None:
@@ -191,7 +175,7 @@ def _current_score(form: Form, index: int) -> None:
     ):
         return
     with label:
-        _label(form, name, "Current score")
+        words.label(form, name, "such as pain score today", label_visibility="collapsed")
     if form.draft.has_files and (form.about("names", column=name) or form.setup.column(name).names):
-        _code_names(form, name, labels_in(form.draft.values("trial", name)))
+        words.code_names(form, name, labels_in(form.draft.values("trial", name)))
     form.say("covariates", "names", column=name)

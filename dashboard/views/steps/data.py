@@ -42,21 +42,11 @@ def show(form: Form) -> None:
     _introduction(session, workspace, source)
     for column, side in zip(st.columns(2, gap="medium"), SIDES, strict=True):
         with column, st.container(gap="xsmall"):
-            if side in workspace.sides:
-                _file(form, side, source)
-            else:
-                st.markdown(f":small[{_FILE_LABELS[side]}]")
-                _paper_or_file(form, source)
-                st.markdown(ABOUT_PAPER if source == OWN else "From its published paper.")
+            _file(form, side, source)
     if form.draft.has_files:
         _offer_to_start_afresh(form)
     elif len(workspace.lacking) == 1 and not form.draft.has_paper:
         st.info(missing_files(workspace.lacking, has_paper=False))
-
-
-def _paper_or_file(form: Form, source: str) -> None:
-    if source == OWN:
-        st.toggle("I have the trial's paper", **bound("has-paper", form.draft.has_paper, form.workspace.use_paper))
 
 
 def _sources(session: Session) -> None:
@@ -113,17 +103,19 @@ def _attempt(session: Session, source: str, take: Callable[[bytes], None], name:
 def _file(form: Form, side: Side, source: str) -> None:
     workspace, name = form.workspace, f"{source}-{side}"
     slot = workspace.slots[side]
-    if source not in (OWN, OPENED):
-        st.markdown(_FILE_LABELS[side])
-    elif uploaded(
-        _FILE_LABELS[side] + ": replace its file" * bool(slot.upload),
-        name,
-        FILE_TYPES,
-        partial(workspace.take_file, side),
-    ):
-        st.rerun()
-    if side == "trial":
-        _paper_or_file(form, source)
+    label = _FILE_LABELS[side] + ": replace its file" * bool(slot.upload)
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        if source not in (OWN, OPENED):
+            st.markdown(_FILE_LABELS[side])
+        elif side not in workspace.sides:
+            st.markdown(f":small[{_FILE_LABELS[side]}]\n\nNo file is needed.", width="stretch")
+        elif uploaded(label, name, FILE_TYPES, partial(workspace.take_file, side)):
+            st.rerun()
+        if side == "trial" and source == OWN:
+            st.toggle("I have the trial's paper", **bound("has-paper", form.draft.has_paper, workspace.use_paper))
+    if side not in workspace.sides:
+        st.markdown(ABOUT_PAPER)
+        return
     file_summary(slot, name)
     with st.container(horizontal=True, gap="xsmall"):
         file_details(slot, name, workspace.files_changed, answered=True)

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from html import escape
 from typing import Any
 
 import streamlit as st
@@ -97,7 +98,7 @@ class Form:
     ) -> None:
         """Pick one of a file's columns, by its name, its label or a glimpse of its values. `offers` come first."""
         known = self.draft.upload(side).column_lines
-        reasons = {offer.column: offer.reason for offer in offers if offer.column != value}
+        reasons = {o.column: "CAUTION: " * o.caution + o.reason for o in offers if o.column != value}
         names = dict.fromkeys([*(offer.column for offer in offers), *known])
         lines = {n: with_reason(known[n], reasons.get(n, "")) for n in names if n == value or n not in without}
         self.one_of(
@@ -151,6 +152,11 @@ class Form:
             for number, option in enumerate(issue.options):
                 answer = guarded()(partial(self.workspace.answer, issue, option.label))
                 st.button(plain(option.label), key=f"answer-{key}-{number}", on_click=answer, wrap=True)
+
+
+def definitions(parts: Iterable[tuple[str, str]], css_class: str) -> None:
+    rows = "".join(f"<dt>{escape(heading)}</dt><dd>{escape(text)}</dd>" for heading, text in parts)
+    st.html(f'<dl class="{css_class}">{rows}</dl>')
 
 
 def _given(edit: Edit, value: object) -> Callable[[Setup], Setup]:

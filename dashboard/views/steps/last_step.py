@@ -3,21 +3,20 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from html import escape
 
 import streamlit as st
 
 from dashboard.steps import in_place_of, step_of, steps_of
 from dashboard.views.common import OUT_OF_DATE, button_to, download, file_stem, go_to, plain, save_button
-from dashboard.views.steps.form import Form
-from dashboard.wording.checks import VERDICT_NAMES, findings
-from dashboard.wording.methods import METHOD_NAMES, METHOD_NOTES, weights_in_words
+from dashboard.views.steps import patient_words
+from dashboard.views.steps.form import Form, definitions
+from dashboard.wording.last_step import after_fit
+from dashboard.wording.methods import METHOD_NAMES, METHOD_NOTES
 from dashboard.wording.readback import read_back, read_back_saved
 from dashboard.wording.setup import ONLY_WORDS
 from dashboard.workspace import Fitted
-from och_core import METHODS, InputError, Setup
+from och_core import METHODS, InputError
 from och_core.model import OUTDATED
-from och_core.setup import SIDES, Side
 
 QUESTION = "Is this the study that you mean?"
 
@@ -25,36 +24,33 @@ QUESTION = "Is this the study that you mean?"
 def show(form: Form) -> None:
     draft, fitted = form.draft, form.workspace.current
     study = draft.review.study if draft.has_files else None
-    text, aside = st.columns([5, 2], gap="medium")
+    if fitted:
+        _checks(fitted)
+    elif form.workspace.was_fitted and draft.has_files:
+        st.warning(OUT_OF_DATE)
+    elif not draft.has_files:
+        _why_no_fit(form)
+    _unsettled(form)
+    text, aside = st.columns([5, 3], gap="small")
+    outcomes = (study, *study.others) if study else fitted.model.outcomes if fitted else ()
+    profiles = [outcome.profile for outcome in outcomes]
     with text, st.container(gap="xsmall"):
-        if study:
+        if form.workspace.editing.is_rewording or not (profiles or draft.has_files):
+            patient_words.editor(form, profiles)
+        elif study:
             st.caption("Hold this against the trial's published paper. If it differs, a choice is probably wrong.")
-            _read_back(read_back(study))
+            definitions(read_back(study), "och-read-back")
             if notes := dict.fromkeys(note for own in (study, *study.others) for note in own.notes):
                 st.expander("How values were counted and filled in", type="compact").markdown(_bullets(notes))
         elif fitted:
             st.caption(ONLY_WORDS)
-            _read_back(read_back_saved(fitted.model))
-        elif not draft.has_files:
-            _why_no_fit(form)
-        if draft.has_files:
-            _unsettled(form)
-            form.show(draft.issues)
-    with aside, st.container(gap="xsmall"):
-        form.text("Study's title", "title", form.setup.title, lambda s, title: replace(s, title=title))
-        with st.container(horizontal=True, gap="xsmall"):
-            _options(form)
-        if fitted:
-            _checks(fitted)
-        elif form.workspace.was_fitted and draft.has_files:
-            st.warning(OUT_OF_DATE)
+            definitions(read_back_saved(fitted.model), "och-read-back")
+        form.show(draft.issues)
+    if profiles:
+        with aside:
+            patient_words.preview(form, profiles)
     with st.container(key="onward", horizontal=True, vertical_alignment="center"):
         _actions(form, fitted)
-
-
-def _read_back(parts: list[tuple[str, str]]) -> None:
-    rows = "".join(f"<dt>{escape(heading)}</dt><dd>{escape(text)}</dd>" for heading, text in parts)
-    st.html(f'<dl class="och-read-back">{rows}</dl>')
 
 
 def _unsettled(form: Form) -> None:
@@ -63,8 +59,7 @@ def _unsettled(form: Form) -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"**{title}** must be settled before the study can be fitted.", width="content")
                 button_to(step, f"Go to {title}", primary=False)
-            # "Higher is better" says nothing of an outcome in words. Its own step asks in those words.
-            form.show([replace(one, options=()) if one.place.control == "direction" else one for one in issues])
+            form.show(issues)
 
 
 def _bullets(sentences: Iterable[str]) -> str:
@@ -75,17 +70,8 @@ def _why_no_fit(form: Form) -> None:
     st.error(plain(form.workspace.words_problem() or "More than words has changed. Load the data to fit again."))
 
 
-def _options(form: Form) -> None:
-    def source(side: Side, setup: Setup, text: str) -> Setup:
-        return setup.with_file(side, source=text)
-
+def _advanced(form: Form) -> None:
     setup = form.setup
-    with st.popover("Sources"):
-        for side in SIDES:
-            label, value = f"Where the {side} comes from, for the handout", setup.file(side).source
-            form.text(label, f"{side}-source", value, partial(source, side), max_chars=max(160, len(value)))
-    if not form.draft.has_files:
-        return
     with st.popover("Advanced"):
         binding = form.bind("method", setup.method.lower(), lambda setup, method: replace(setup, method=method))
         st.selectbox("Method", METHODS, format_func=METHOD_NAMES.__getitem__, **binding)
@@ -98,22 +84,10 @@ def _options(form: Form) -> None:
 def _checks(fitted: Fitted) -> None:
     if fitted.model.is_outdated:
         st.warning(plain(OUTDATED))
-    checked = [outcome for outcome in fitted.model.outcomes if not outcome.profile.trial_only]
-    doubts = [
-        f"- **{VERDICT_NAMES[finding.tone]}**{f' ({plain(outcome.profile.outcome.name)})' * (len(checked) > 1)}. "
-        + plain(finding.question)
-        for outcome in checked
-        for finding in findings(outcome)
-        if finding.tone != "passed"
-    ]
-    if doubts:
-        st.warning("\n".join(["Fitted. These checks did not pass:\n", *doubts]))
-    else:
-        st.success("Fitted, and every check passed." if checked else "Fitted from the trial alone.")
-    with st.container(horizontal=True, gap="xsmall"):
-        button_to("evidence", "Evidence", primary=False)
-        st.popover("Weights").markdown(_bullets(weights_in_words(fitted.model)))
-    st.caption("Closing the page forgets everything. Save the study, and open it again under *Files*, *A saved study*.")
+    grade, text = after_fit(fitted.model)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        {"passed": st.success, "unchecked": st.info, "caution": st.warning, "failed": st.error}[grade](plain(text))
+        button_to("evidence", "See the evidence", primary=False)
 
 
 def _actions(form: Form, fitted: Fitted | None) -> None:
@@ -136,6 +110,10 @@ def _actions(form: Form, fitted: Fitted | None) -> None:
             on_click=partial(workspace.mark_saved, draft.setup),
             help="Your choices alone, with no patient's data, to use again on a new export of the files.",
         )
+    if draft.has_files:
+        _advanced(form)
+    if fitted and workspace.is_unsaved:
+        st.caption("Closing the page forgets what is not saved.", width="content")
     if is_asked:
         bar = st.progress(0.0, "Starting")
         try:

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.views.steps import outcome_more
+from dashboard.views.steps import outcome_more, words
 from dashboard.views.steps.extras import Extra, in_view
 from dashboard.views.steps.follow_up import landmark
 from dashboard.views.steps.form import Form
@@ -25,28 +25,19 @@ _EVENTS = {"higher": "Unwanted: later is better", "lower": "Wanted: sooner is be
 def show(form: Form, index: int) -> None:
     chosen = form.setup.outcomes[index]
 
-    def word(label: str, name: str, example: str) -> None:
-        form.text(label, f"{name}-{index}", getattr(chosen, name), _setter(index, name), placeholder=example)
-
     ends = {} if chosen.is_time_to_event else (levels if form.draft.has_files else _fitted_ends)(form, index)
     first, second, third = st.columns([3, 3, 2], gap="xsmall")
     with first:
-        if chosen.is_time_to_event:
-            word("The event, in words", "name", "such as recurrence or death")
-        else:
-            word("Outcome's name, as patients will read it", "name", chosen.measure or "such as pain score")
+        words.of_outcome(form, index, "name")
     with second:
-        if chosen.is_time_to_event:
-            word("Without it, people are…", "event_free", "such as alive and free of recurrence")
-        else:
-            word("Time point", "time_point", "such as 12 weeks")
+        words.of_outcome(form, index, "event_free" if chosen.is_time_to_event else "time_point")
     with third:
         if chosen.is_time_to_event:
             _horizon(form, index)
         elif not ends:
-            word("Unit", "unit", "such as mmHg")
+            words.of_outcome(form, index, "unit")
     if chosen.is_time_to_event:
-        competing = partial(word, "The competing event, in words", "competing_name", "death from another cause")
+        competing = partial(words.of_outcome, form, index, "competing_name")
         has_competing = any(chosen.columns(side).competing_values for side in SIDES)
         in_view([Extra(has_competing, competing), *[landmark(form, index)] * form.draft.has_files], across=3)
     form.say("horizon")

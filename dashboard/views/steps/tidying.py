@@ -89,6 +89,19 @@ def convert_unit(form: Form, side: Side, column: str, key: str) -> None:
         )
 
 
+def bands(form: Form, side: Side, column: str) -> None:
+    if holds_numbers(values := form.draft.table(side)[column]) and values.nunique() > 2:
+        labels = "; ".join(dict(form.setup.file(side).bands).get(column, ()))
+        form.text(
+            f"Cut the {side}'s {plain(column)} into bands",
+            f"{side}-bands-{column}",
+            labels,
+            lambda setup, text: edits.bands(form.draft.suggester, setup, side, column, text.split(";")),
+            placeholder="such as <10; 10 or more",
+            max_chars=None,
+        )
+
+
 def match_labels(form: Form, column: str, strays: list[str], targets: list[str], key: str) -> None:
     """Ask which of the trial's labels each of the cohort's stands for."""
     if not strays:
@@ -128,6 +141,9 @@ def _changes(setup: Setup, side: Side) -> list[tuple[str, Callable[[Setup], Setu
     def keep_all(column: str, setup: Setup) -> Setup:
         return setup.with_file(side, keep=tuple(kept for kept in setup.file(side).keep if kept[0] != column))
 
+    def uncut(column: str, setup: Setup) -> Setup:
+        return setup.with_file(side, bands=tuple(cut for cut in setup.file(side).bands if cut[0] != column))
+
     file, changes = setup.file(side), list[tuple[str, Callable[[Setup], Setup]]]()
     for column, values in file.keep:
         changes.append((f"Only rows whose '{column}' is {quoted(values)} are kept.", partial(keep_all, column)))
@@ -137,4 +153,6 @@ def _changes(setup: Setup, side: Side) -> list[tuple[str, Callable[[Setup], Setu
     for column, factor in file.multiply:
         undo = partial(edits.multiplied, side=side, column=column, factor=None)
         changes.append((f"'{column}' is multiplied by {factor:g}.", undo))
+    for column, labels in file.bands:
+        changes.append((f"'{column}' is cut into {quoted(labels, 8)}.", partial(uncut, column)))
     return changes

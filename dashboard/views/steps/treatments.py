@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard import edits
-from dashboard.views.common import plain
+from dashboard.views.steps import words
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import ONLY_WORDS, counted_values
 from och_core import Setup
@@ -25,22 +25,8 @@ def show(form: Form) -> None:
                 _arms(form, side)
     else:
         st.caption(ONLY_WORDS)
-    for column, which, name in zip(st.columns(2, gap="medium"), edits.ARMS, form.setup.arm_names, strict=True):
-        values = getattr(form.setup.trial, which)
-        which_values = f" ({plain(' or '.join(values))})" * bool(values)
-        with column:
-            form.text(
-                f"Name of the {which} arm{which_values}, as patients will read it",
-                f"{which}-name-{values}",
-                name,
-                partial(_name, which, values),
-                placeholder="such as placebo" if which == "control" else "such as the drug's name",
-            )
+    words.arm_names(form)
     form.say("names", "words")
-
-
-def _name(which: edits.Arm, values: tuple[str, ...], setup: Setup, name: str) -> Setup:
-    return edits.arm_name(setup, which, values, name)
 
 
 def _arms(form: Form, side: Side) -> None:
