@@ -11,7 +11,7 @@ from och_core.arrays import Floats
 from och_core.checks.evidence import CurvesCheck
 from och_core.domain.profile import Profile
 
-_OBSERVED = {"name": "Observed in the trial", "marker_color": tint(TRIAL, 0.4), "marker_line_width": 0}
+_OBSERVED = {"name": "Observed in the trial", "marker_color": tint(TRIAL, 0.55), "marker_line_width": 0}
 
 
 def outcomes(profile: Profile, check: CurvesCheck) -> go.Figure:

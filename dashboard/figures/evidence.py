@@ -1,12 +1,14 @@
 """A picture for each check."""
 
+import math
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from dashboard.figures.style import shade, styled, text
+from dashboard.figures.style import line, shade, styled, text
 from dashboard.palette import ARM_COLOURS, COMBINED, NEUTRAL, TRIAL, tint
-from dashboard.wording.checks import ANCHOR_NAMES, ANCHOR_WORDS, GROUP_NAMES
+from dashboard.wording.checks import GROUP_NAMES
+from dashboard.wording.hull import ANCHOR_NAMES, ANCHOR_WORDS
 from dashboard.wording.quantities import Terms, capitalised
 from och_core import Model
 from och_core.checks.evidence import Interval, Rehearsal
@@ -16,6 +18,8 @@ Row = tuple[str, Interval, str, str]
 
 def hull(model: Model) -> go.Figure:
     check, terms, figure = model.evidence.hull, Terms(model.profile), go.Figure()
+    if any(math.isnan(side.trial.value) for side in check.arms):
+        return _hull_of_the_effect(model)
     origin = model.profile.scale.low if terms.is_binary else 0
 
     def shown(value: float) -> float:
@@ -38,6 +42,14 @@ def hull(model: Model) -> go.Figure:
     _name_rows(figure, model.profile.arms)
     title = f"{capitalised(terms.outcome)} {terms.when} (in 100)" if terms.is_binary else terms.axis
     return styled(figure, 240, xaxis_title=text(title))
+
+
+def _hull_of_the_effect(model: Model) -> go.Figure:
+    """For a paper that reports only how the arms compare."""
+    side, factor = model.evidence.hull.effect, Terms(model.profile).factor
+    figure = _effects(model, [("Trial", side.trial, TRIAL, "diamond")])
+    ends = [factor * side.start, factor * side.end]
+    return figure.add_trace(line(ends, [0, 0], "", tint(NEUTRAL, 0.3), width=30, showlegend=False))
 
 
 def weights(model: Model) -> go.Figure:
@@ -74,6 +86,7 @@ def rehearsal(model: Model, check: Rehearsal) -> go.Figure:
 def comparison(model: Model) -> go.Figure:
     rows: list[Row] = []
     for group in model.evidence.comparisons:
+        border = 0.5 - len(rows)
         estimates = (
             ("trial only", group.trial_only, TRIAL, "diamond"),
             ("cohort only", group.cohort_only, NEUTRAL, "square"),
@@ -83,11 +96,11 @@ def comparison(model: Model) -> go.Figure:
         rows += [
             (f"{GROUP_NAMES[group.group]}: {name}", found, colour, mark)
             for name, found, colour, mark in estimates
-            if found
+            if found and not math.isnan(found.value)
         ]
     figure = _effects(model, rows)
     if len(model.evidence.comparisons) == 2:
-        figure.add_hline(0.5 - len(rows) / 2, line={"color": NEUTRAL, "width": 1})
+        figure.add_hline(border, line={"color": NEUTRAL, "width": 1})
     return figure
 
 

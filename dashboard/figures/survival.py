@@ -7,7 +7,7 @@ from plotly.subplots import make_subplots
 from dashboard.figures.style import line, styled, text
 from dashboard.palette import ARM_COLOURS, tint
 from dashboard.wording.quantities import capitalised
-from dashboard.wording.survival_checks import PANEL_NAMES, survival_check
+from dashboard.wording.survival_checks import PANEL_NAMES
 from och_core import Model
 from och_core.arrays import Floats
 from och_core.checks.survival_evidence import KaplanMeier
@@ -17,13 +17,18 @@ _PANEL_HEIGHT = 270
 
 def kaplan_meier_figure(model: Model) -> go.Figure:
     """One panel for each group of patients: the two files side by side, then the trial's halves."""
-    follow_up = model.profile.follow_up
-    assert follow_up
-    panels = sorted(survival_check(model).panels, key=lambda panel: list(PANEL_NAMES).index(panel.patients))
-    rows, (unit, size) = len(panels) // 2, follow_up.spoken_unit
+    follow_up, check = model.profile.follow_up, model.evidence.survival
+    assert follow_up and check
+    panels = sorted(check.panels, key=lambda panel: list(PANEL_NAMES).index(panel.patients))
+    rows, (unit, size) = (len(panels) + 1) // 2, follow_up.spoken_unit
     titles = [PANEL_NAMES[panel.patients] for panel in panels]
     figure = make_subplots(
-        rows, 2, shared_yaxes=True, subplot_titles=titles, horizontal_spacing=0.04, vertical_spacing=0.14
+        rows,
+        min(len(panels), 2),
+        shared_yaxes=True,
+        subplot_titles=titles,
+        horizontal_spacing=0.04,
+        vertical_spacing=0.14,
     )
     for at, panel in enumerate(panels):
         for name, colour, arm in zip(model.profile.arms, ARM_COLOURS, panel.arms, strict=True):

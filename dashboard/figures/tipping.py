@@ -14,8 +14,8 @@ from dashboard.wording.tipping import Stakes
 def tipping(stakes: Stakes) -> go.Figure:
     terms, bias = Terms(stakes.model.profile), stakes.bias
     effect, point = terms.scaled(stakes.effect), terms.factor * stakes.tipping_point
-    start = min(0.0, bias.low) if bias else 0.0
-    end = 1.1 * max(abs(effect.value), (effect.high - effect.low) / 2, bias.high if bias else 0.0)
+    sizes = [*((bias.low, bias.high) if bias else ()), *[stakes.recorded] * (not math.isnan(stakes.recorded))]
+    start, end = min([0.0, *sizes]), 1.1 * max(abs(effect.value), (effect.high - effect.low) / 2, *sizes)
     hidden = np.array([0.0, end])
     value, low, high = (limit - stakes.sign * hidden for limit in (effect.value, effect.low, effect.high))
     band = {"fill": "toself", "fillcolor": tint(COMBINED, 0.2), "showlegend": False}
@@ -31,20 +31,24 @@ def tipping(stakes: Stakes) -> go.Figure:
         marker = {"color": COMBINED, "symbol": "x", "size": 14}
         name = text(f"Tipping point: {stakes.size(point)}")
         figure.add_scatter(x=[point], y=[0], mode="markers", marker=marker, name=name)
+    # These go on a strip of their own along the bias's axis, since they have no effect to be plotted against.
     if bias:
-        # On a strip of its own along the bias's axis, since it has no effect to be plotted against.
         whiskers = {"array": [bias.high - bias.value], "color": TRIAL, "thickness": 2.5}
         marker = {"color": TRIAL, "symbol": "diamond", "size": 14}
-        name = "For scale: the bias that the trial found"
+        name = "Bias that the trial found"
         figure.add_scatter(
             x=[bias.value], y=[0], yaxis="y2", mode="markers", marker=marker, error_x=whiskers, name=name
         )
+    if not math.isnan(stakes.recorded):
+        marker = {"color": NEUTRAL, "symbol": "square", "size": 13}
+        name = "Bias that the recorded columns showed"
+        figure.add_scatter(x=[stakes.recorded], y=[1], yaxis="y2", mode="markers", marker=marker, name=name)
     unit = f" ({terms.unit})" if terms.unit else ""
     return styled(
         figure,
         380,
         margin_t=64,
-        xaxis={"title": text(f"How much the cohort overstates it{unit}"), "anchor": "y2" if bias else "y"},
-        yaxis={"title": text(f"Effect{unit}"), "domain": [0.14 if bias else 0, 1], "zeroline": False},
-        yaxis2={"domain": [0, 0.12], "visible": False},
+        xaxis={"title": text(f"How much the cohort overstates it{unit}"), "anchor": "y2" if sizes else "y"},
+        yaxis={"title": text(f"Effect{unit}"), "domain": [0.18 if sizes else 0, 1], "zeroline": False},
+        yaxis2={"domain": [0, 0.16], "range": [-0.6, 1.6], "visible": False},
     )

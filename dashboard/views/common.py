@@ -13,7 +13,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.session import current_session
-from dashboard.wording.checks import VERDICT_NAMES, Finding
+from dashboard.wording.findings import VERDICT_NAMES, Finding
 from dashboard.workspace import Fitted, Workspace
 from och_core import InputError
 from och_core.storage.contents import PATIENTS_WARNING
@@ -94,7 +94,7 @@ def text_table(table: pd.DataFrame, alt: str) -> None:
 
 
 def show_finding(finding: Finding, text: str) -> None:
-    box = {"passed": st.success, "caution": st.warning, "failed": st.error}[finding.tone]
+    box = {"passed": st.success, "caution": st.warning, "failed": st.error, "unchecked": st.info}[finding.tone]
     box(f"**{VERDICT_NAMES[finding.tone]}.** {text}")
 
 

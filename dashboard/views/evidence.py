@@ -1,130 +1,102 @@
-"""The checks, each as a picture with a verdict and what to do next."""
+"""Can this study be used, and for whom? One line for each check, with its picture and detail folded beneath."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from dashboard.consult.state import Consult
-from dashboard.figures import curve_match as curve_figures
-from dashboard.figures import evidence as figures
-from dashboard.figures.survival import kaplan_meier_figure
-from dashboard.figures.tipping import tipping as tipping_figure
+from dashboard.evidence.report import about, report, usability_html
+from dashboard.evidence.sections import Block, Picture, Section, Table, sections
+from dashboard.locations import PACKAGE
 from dashboard.session import current_session
-from dashboard.views.common import bound, chart, plain, require_fit, show_finding, text_table
-from dashboard.wording import checks, curve_match, survival_checks, tipping
-from dashboard.wording.findings import Finding
+from dashboard.views.common import bound, chart, download, file_stem, plain, require_fit, text_table
+from dashboard.wording import checks
+from dashboard.wording.analysis import analysis_in_words
 from dashboard.wording.quantities import Terms
-from dashboard.wording.study import provenance, sources
-from och_core import Model
+from dashboard.wording.study import provenance
+from dashboard.wording.usability import usability
+from och_core import Model, Study
+from och_core.checks.evidence import worst_of
+
+_BADGES = {"passed": "green", "caution": "orange", "failed": "red", "unchecked": "gray"}
 
 
 def show() -> None:
-    st.title("Evidence", anchor=False)
+    heading = st.container(horizontal=True, vertical_alignment="center", key="evidence-heading")
+    heading.title("Evidence", anchor=False, width="stretch")
     if (fitted := require_fit()) is None:
         return
-    study = fitted.model
-    consult = _choose_outcome(study)
-    model, patient = study.outcomes[consult.outcome], consult.patient(study)
-    if model.profile.trial_only:
-        st.info(plain(checks.trial_only(model)))
-    else:
-        st.info(checks.NOT_PROOF)
-        _hull(model)
-        (_survival if model.evidence.survival else _curves)(model)
-        _weights(model)
-        _overlap(model, patient)
-        _rehearsal(model)
-        _comparison(model)
-        _tipping_point(model, patient)
+    whole, workspace = fitted.model, current_session().workspace
+    with heading:
+        consult = _choose_outcome(whole)
+    model = whole.outcomes[consult.outcome]
+    st.html(PACKAGE / "evidence" / "templates" / "usability.css")
+    st.html(usability_html(model))
+    with st.container(gap=None, key="checks"):
+        for section in sections(model, consult.patient(whole)):
+            _folded(section)
+        with st.expander("**About the data and the method**"):
+            st.markdown("\n\n".join(map(plain, about(whole))))
+            st.markdown("\n".join(f"- {plain(line)}" for line in [*analysis_in_words(model), provenance(whole)]))
+    st.caption(plain(checks.trial_only(model)) if model.profile.trial_only else checks.NOT_PROOF)
+    _other_outcomes(whole, model)
 
-    st.header("About the data", anchor=False)
-    for paragraph in filter(str.strip, study.setup.about.split("\n\n") if study.setup else []):
-        st.markdown(plain(paragraph))
-    for warning in model.warnings:
-        st.warning(plain(warning))
-    lines = [*sources(model.profile), *model.notes, model.density_origin, provenance(study)]
-    st.markdown("\n".join(f"- {plain(line)}" for line in lines))
+    # Last, because it draws every outcome's pictures.
+    draft = workspace.draft
+    study = draft.review.study if draft.has_files and draft.fit_keys == fitted.keys else None
+    with heading:
+        content = partial(_report, (whole.fingerprint, study is None), whole, study)
+        download("Download the report", content, f"{file_stem(workspace)}-evidence.html", "text/html")
 
 
-def _choose_outcome(study: Model) -> Consult:
+@st.cache_data(scope="session", max_entries=2, show_spinner=False)
+def _report(key: tuple[str, bool], _model: Model, _study: Study | None) -> bytes:
+    return report(_model, _study).encode()
+
+
+def _choose_outcome(whole: Model) -> Consult:
     """The outcome here is the one that is open in the consult."""
     workspace = current_session().workspace
-    consult = Consult.on(study, workspace.consult)
+    consult = Consult.on(whole, workspace.consult)
 
     def store(outcome: int) -> None:
         workspace.consult = replace(consult, outcome=outcome)
 
-    if len(study.outcomes) > 1:
-        names = [Terms(model.profile).title for model in study.outcomes]
-        labels = [name + f" ({i + 1})" * (names.count(name) > 1) for i, name in enumerate(names)]
+    if len(whole.outcomes) > 1:
+        names = [Terms(model.profile).title for model in whole.outcomes]
+        labels = [f"Outcome {number} of {len(names)}: {name}" for number, name in enumerate(names, 1)]
         binding = bound("evidence-outcome", consult.outcome, store)
-        st.selectbox("Outcome: each has its own checks", range(len(labels)), format_func=labels.__getitem__, **binding)
+        settings = {"format_func": labels.__getitem__, "label_visibility": "collapsed", "width": 420}
+        st.selectbox("Outcome: each has its own checks", range(len(labels)), **settings, **binding)
     return consult
 
 
-def _heading(finding: Finding) -> Finding:
-    st.header(finding.question, anchor=False)
-    show_finding(finding, f"{plain(finding.verdict)}\n\n**What to do.** {plain(finding.advice)}")
-    return finding
+def _other_outcomes(whole: Model, shown: Model) -> None:
+    """A worse outcome must not hide behind the one that is open."""
+    tone = usability(shown).tone
+    for other in whole.outcomes:
+        if worst_of([tone, (use := usability(other)).tone]) != tone:
+            st.markdown(f"**Also see {plain(Terms(other.profile).title)}.** Can it be used? {plain(use.headline)}")
 
 
-def _hull(model: Model) -> None:
-    finding = _heading(checks.hull_finding(model))
-    chart(figures.hull(model), finding.verdict)
-    st.caption(survival_checks.HULL_EXPLAINED if model.evidence.survival else checks.HULL_EXPLAINED)
+def _folded(section: Section) -> None:
+    badge = f":{_BADGES[section.tone]}-badge[{checks.VERDICT_NAMES[section.tone]}] " if section.tone else ""
+    with st.expander(f"{badge}**{section.question}** {plain(section.answer)}"):
+        if section.advice:
+            st.markdown(f"**What to do.** {plain(section.advice)}")
+        for block in section.blocks:
+            _show(block)
 
 
-def _curves(model: Model) -> None:
-    finding, profile = _heading(curve_match.curves_finding(model)), model.profile
-    if (check := model.evidence.curves) is None:
-        return
-    chart(curve_figures.outcomes(profile, check), finding.verdict)
-    st.caption(curve_match.EXPLAINED_BY_LEVEL if profile.scale.is_discrete else curve_match.EXPLAINED)
-    if profile.scale.type != "binary":
-        with st.expander("Patient by patient", expanded=check.verdict != "passed"):
-            chart(curve_figures.tenths(profile, check), "How many patients ended in each tenth of their own curve")
-            st.caption(curve_match.TENTHS_EXPLAINED)
-
-
-def _survival(model: Model) -> None:
-    finding = _heading(survival_checks.survival_finding(model))
-    chart(kaplan_meier_figure(model), finding.verdict)
-    st.caption(survival_checks.KAPLAN_MEIER_EXPLAINED)
-
-
-def _weights(model: Model) -> None:
-    finding = _heading(checks.weights_finding(model))
-    chart(figures.weights(model), finding.verdict)
-    if model.evidence.survival:
-        st.caption(survival_checks.WEIGHTS_EXPLAINED)
-
-
-def _overlap(model: Model, patient: pd.DataFrame) -> None:
-    _heading(checks.overlap_finding(model))
-    st.markdown(f"**The patient on screen.** {plain(checks.patient_cover(model.eligibility(patient)[0]))}")
-    chart(figures.balance(model), "How far trial and cohort differ in each covariate. The table below has the numbers.")
-    text_table(pd.DataFrame(checks.balance_table(model)).T, "Trial against cohort, covariate by covariate")
-    st.caption(checks.BALANCE_EXPLAINED)
-
-
-def _rehearsal(model: Model) -> None:
-    finding = _heading(checks.rehearsal_finding(model))
-    if model.evidence.rehearsal:
-        chart(figures.rehearsal(model, model.evidence.rehearsal), finding.verdict)
-
-
-def _comparison(model: Model) -> None:
-    st.header("What does each source say alone?", anchor=False)
-    verdict = checks.comparison_in_words(model)
-    st.markdown(plain(verdict))
-    chart(figures.comparison(model), verdict)
-
-
-def _tipping_point(model: Model, patient: pd.DataFrame) -> None:
-    st.header(tipping.QUESTION, anchor=False)
-    stakes = tipping.Stakes.of(model, patient)
-    st.markdown(plain(stakes or tipping.NOBODY))
-    if stakes:
-        chart(tipping_figure(stakes), str(stakes))
-        st.caption(tipping.UNTESTABLE)
+def _show(block: Block) -> None:
+    match block:
+        case Picture(figure, alt, caption):
+            chart(figure, alt)
+            if caption:
+                st.caption(plain(caption))
+        case Table(rows, alt):
+            text_table(pd.DataFrame(rows).T, alt)
+        case _:
+            st.markdown(plain(block))

@@ -9,8 +9,8 @@ from dashboard.examples import scenario_workspace
 from dashboard.figures import lessons as figures
 from dashboard.session import SCENARIO, Lessons, current_session
 from dashboard.views.common import bound, bound_to, chart, download, go_to, plain, show_finding
-from dashboard.wording.checks import hull_finding
 from dashboard.wording.curve_match import curves_finding
+from dashboard.wording.hull import hull_finding
 from dashboard.wording.lessons import ASSUMPTIONS, GLOSSARY, PARTS, mixture_in_words
 from dashboard.workspace import SIDES
 from och_core import Model, fit_each

@@ -1,44 +1,41 @@
 """Each check's verdict in words, with what to do next."""
 
 import math
+from collections.abc import Callable
 
 from dashboard.wording.curve_match import curves_finding
+from dashboard.wording.findings import NEEDS_ROWS, Finding
 from dashboard.wording.findings import VERDICT_NAMES as VERDICT_NAMES
-from dashboard.wording.findings import Finding as Finding
-from dashboard.wording.quantities import Terms, capitalised
+from dashboard.wording.hull import hull_finding
+from dashboard.wording.quantities import Terms, capitalised, rounded, with_unit
+from dashboard.wording.selection import selection_finding
 from dashboard.wording.survival_checks import survival_finding
 from och_core import Model
+from och_core.checks.reliance import Check, grades
 from och_core.domain.profile import Eligibility
 
 NOT_PROOF = (
-    "A clean check is not proof. The checks can only look where the trial has patients; for those it excluded, "
-    "the result rests on assumptions that no data here can test."
-)
-HULL_EXPLAINED = (
-    "The shaded bars are the hull: the range in which the method expects each treatment's true outcome. The "
-    "trial's interval should touch them. All are averages for patients like the trial's."
+    "A clean check is not proof. For patients whom the trial excluded, the result still rests on assumptions that "
+    "no data here can test."
 )
 BALANCE_EXPLAINED = (
     "Trial and cohort are expected to differ: that is what exclusions do. Gaps between the cohort's own arms show "
-    "that doctors chose who got what. Those listed here are allowed for; any that went unrecorded are not."
+    "that doctors chose who got what. Those listed here are allowed for."
 )
 GROUP_NAMES = {"eligible": "Eligible", "excluded": "Excluded"}
-_HULL_SPANS = {
-    "before": "between the cohort's before and after",
-    "zero": "between zero and the cohort's outcome",
-    "pooled": "between the cohort's overall average and that arm's own",
-}
-ANCHOR_NAMES = {"before": "Cohort before treatment", "zero": "Zero", "pooled": "Cohort, both arms"}
-ANCHOR_WORDS = {"before": "as before", "zero": "zero", "pooled": "both arms' average"}
 
 
 def findings(model: Model) -> list[Finding]:
-    """There are none for an outcome that only the trial recorded."""
-    if model.profile.trial_only:
-        return []
-    curves = survival_finding if model.evidence.survival else curves_finding
-    checks = (hull_finding, curves, weights_finding, overlap_finding, rehearsal_finding)
-    return [check(model) for check in checks]
+    """An outcome that only the trial recorded has none but the data's warnings."""
+    in_words: dict[Check, Callable[[Model], Finding]] = {
+        "hull": hull_finding,
+        "selection": selection_finding,
+        "rehearsal": rehearsal_finding,
+        "overlap": overlap_finding,
+        "curves": survival_finding if model.profile.follow_up else curves_finding,
+        "data": _data_finding,
+    }
+    return [in_words[check](model) for check in grades(model)]
 
 
 def trial_only(model: Model) -> str:
@@ -49,81 +46,57 @@ def trial_only(model: Model) -> str:
     )
 
 
-def hull_finding(model: Model) -> Finding:
-    check, question = model.evidence.hull, "Does the trial fall inside the hull?"
-    span = "between no risk and the cohort's" if model.profile.follow_up else _HULL_SPANS[check.anchor]
-    if check.verdict == "passed":
-        verdict = f"Yes, as far as the trial can tell: it lies {span}."
-        return Finding(question, "passed", verdict, "Nothing.")
-    sides = zip(
-        (*model.profile.arms, "the difference between the treatments"), (*check.arms, check.effect), strict=True
-    )
-    worst = max(sides, key=lambda side: side[1].excess)[0]
-    verdict = f"{'No' if check.verdict == 'failed' else 'Perhaps not'}: for {worst}, the trial is not {span}."
-    if check.arms_started_apart:
-        verdict += " The cohort's two arms already differed before treatment, as when sicker patients get one drug."
-    return Finding(question, check.verdict, verdict, _hull_advice(model))
-
-
-def _hull_advice(model: Model) -> str:
-    if model.method != "robust":
-        return "Do not rely on a method that assumes the hull. Fit the recommended method instead."
-    adjusts = "adjusts for where each patient started, and " * model.evidence.hull.arms_started_apart
-    return (
-        f"The recommended method {adjusts}lets the trial overrule the hull, but be more careful with excluded "
-        "patients. Add any covariate that guides prescribing."
-    )
-
-
-def weights_finding(model: Model) -> Finding:
-    check, question = model.evidence.weights, "Can the trial tell the weights apart?"
-    if check.verdict == "passed":
-        return Finding(question, "passed", "Yes: it narrows both weights down.", "Nothing.")
-    vaguest = max(zip(model.profile.arms, check.weights, strict=True), key=lambda arm: arm[1].high - arm[1].low)[0]
-    return Finding(
-        question,
-        check.verdict,
-        f"Not well: many weights for {vaguest} fit the trial. It is small, or outcomes change little in the cohort.",
-        "The intervals allow for this. Do not read much into the weights themselves.",
-    )
-
-
 def overlap_finding(model: Model) -> Finding:
     check, (control, treated) = model.evidence.overlap, model.profile.arms
-    return Finding(
-        "Do both arms of the cohort cover the trial's patients?",
-        check.verdict,
-        f"{'Yes' if check.verdict == 'passed' else 'Not all'}: the cohort has people like {check.covered[0]:.0%} of "
-        f"them on {control}, and like {check.covered[1]:.0%} on {treated}.",
-        "Nothing."
-        if check.verdict == "passed"
-        else "Check that both files use the same units. Otherwise find a broader cohort, or add a rule that "
-        "removes those patients from the trial.",
+    whom = "those who stand in for the trial's patients" if model.profile.reported else "the trial's patients"
+    detail = (
+        f"The cohort has people like {check.covered[0]:.0%} of {whom} on {control}, and like {check.covered[1]:.0%} "
+        f"on {treated}."
     )
+    if check.verdict == "passed":
+        return Finding.of(model, "overlap", "Yes: they have similar people on both treatments.", detail=detail)
+    least, arm = min(zip(check.covered, model.profile.arms, strict=True))
+    advice = (
+        "Check that both files use the same units. Otherwise find a broader cohort, or add a rule that removes those "
+        "patients from the trial."
+    )
+    return Finding.of(model, "overlap", f"Not all: for {1 - least:.0%}, nobody alike got {arm}.", advice, detail)
 
 
 def rehearsal_finding(model: Model) -> Finding:
-    check, question = model.evidence.rehearsal, "Does extrapolation work in a rehearsal?"
+    check, terms = model.evidence.rehearsal, Terms(model.profile)
     if check is None:
-        return Finding(question, "caution", "Not tested: the trial is too small to hide a part.", "Use a larger trial.")
-    terms = Terms(model.profile)
-    agreement = {"passed": "They agree within chance", "caution": "They barely agree", "failed": "They disagree"}
-    return Finding(
-        question,
-        check.verdict,
+        too_small = "This could not be checked: the trial is too small to hide a part of it."
+        return Finding.of(model, "rehearsal", NEEDS_ROWS if model.profile.reported else too_small)
+    verdict = {
+        "passed": "Yes, in a rehearsal: a hidden part of the trial was predicted within chance.",
+        "caution": "Perhaps not: in a rehearsal, a hidden part of the trial was only just predicted.",
+        "failed": "No: in a rehearsal, a hidden part of the trial was predicted wrongly.",
+    }[check.verdict]
+    advice = {
+        "passed": "Note how wide the intervals are: a small trial can hide a real gap.",
+        "caution": "The effect may change in a way that the cohort does not show. Take care with excluded patients.",
+        "failed": "The effect changes in a way that the cohort does not show. Do not rely on it for excluded patients.",
+    }[check.verdict]
+    detail = (
         f"With {check.hidden:,} patients hidden ({check.edge}), the recommended method predicted an effect of "
-        f"{terms.signed(check.predicted)} for them. They showed {terms.signed(check.observed)}. "
-        f"{agreement[check.verdict]}.",
-        "Nothing, but note how wide the intervals are: a small trial can hide a real gap."
-        if check.verdict == "passed"
-        else "The effect changes in a way that the cohort does not show. Do not rely on results for excluded patients.",
+        f"{terms.signed(check.predicted)} for them. They showed {terms.signed(check.observed)}."
     )
+    return Finding.of(model, "rehearsal", verdict, advice, detail)
+
+
+def _data_finding(model: Model) -> Finding:
+    count = len(model.warnings)
+    verdict = f"Perhaps not: the set-up left {count} warning{'s' * (count > 1)}."
+    return Finding.of(model, "data", verdict, "Mend what is wrong in the set-up or the files, and fit again.")
 
 
 def patient_cover(eligibility: Eligibility) -> str:
     if eligibility.status == "unsupported":
-        return f"Not covered: almost nobody in the cohort had {'; '.join(eligibility.reasons)}."
-    return "Covered: the cohort has similar patients on both treatments."
+        return (
+            f"The patient on screen is not covered: almost nobody in the cohort had {'; '.join(eligibility.reasons)}."
+        )
+    return "The patient on screen is covered: the cohort has similar patients on both treatments."
 
 
 def balance_table(model: Model) -> dict[str, dict[str, str]]:
@@ -139,6 +112,20 @@ def balance_table(model: Model) -> dict[str, dict[str, str]]:
         }
         for row in model.evidence.overlap.balance
     }
+
+
+def comparison_in_brief(model: Model) -> str:
+    """Of the excluded, if there are any: it is for them that the sources part."""
+    if not model.evidence.comparisons:
+        return "The records have too few patients to compare."
+    group, terms = model.evidence.comparisons[-1], Terms(model.profile)
+    if group.is_unreliable:
+        return f"For the {group.group}, none of their answers can be relied on."
+    effects = [terms.scaled(each) for each in (group.trial_only, group.cohort_only, group.selected or group.combined)]
+    trial, cohort, result = (rounded(effect.value, terms.decimals(effects[-1]), True) for effect in effects)
+    result = with_unit(result, terms.difference_unit)
+    control, treated = model.profile.arms
+    return f"For the {group.group}, {treated} minus {control}: trial {trial}, records {cohort}, this study {result}."
 
 
 def comparison_in_words(model: Model) -> str:

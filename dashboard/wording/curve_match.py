@@ -1,11 +1,14 @@
 """The check of the curves, in words."""
 
-from dashboard.wording.findings import Finding
+from dashboard.wording.findings import FIT_AGAIN, NEEDS_ROWS, OLD_FILE, Finding
 from dashboard.wording.quantities import Terms, in_100, people
 from och_core import Model
 from och_core.checks.evidence import ArmCurves, CurvesCheck, Miss
 
-QUESTION = "Do the curves match the trial's outcomes?"
+MISMATCH = {
+    "caution": "Perhaps not: take the curves and the counts in 100 as rough.",
+    "failed": "No: do not rely on the curves or the counts in 100.",
+}
 EXPLAINED = (
     "The bars are what became of the trial's patients, and the line is the average of the curves drawn for those "
     "same patients. The bars should follow the line, give or take chance."
@@ -22,29 +25,20 @@ TENTHS_EXPLAINED = (
 
 def curves_finding(model: Model) -> Finding:
     check = model.evidence.curves
+    if model.profile.reported:
+        detail = "A paper cannot show whether the outcomes have one hump or two. The curves' shape is the cohort's."
+        return Finding.of(model, "curves", NEEDS_ROWS, detail=detail)
     if check is None:
-        return Finding(
-            QUESTION,
-            "caution",
-            "Not checked: this study was fitted by an earlier release, which could draw two humps where the trial "
-            "shows one.",
-            "Fit the study again from its two files.",
-        )
+        return Finding.of(model, "curves", OLD_FILE, FIT_AGAIN, "It could draw two humps where the trial shows one.")
     if check.verdict == "passed":
-        return Finding(QUESTION, "passed", f"Yes, as far as the trial can tell.{_ranges(model, check)}", "Nothing.")
+        return Finding.of(model, "curves", "Yes, as far as the trial can tell.", detail=_ranges(model, check))
     name, worst = max(zip(model.profile.arms, check.arms, strict=True), key=lambda arm: _gravity(arm[1], check))
-    failed = check.verdict == "failed"
     remedy = (
         "Look for a covariate that is missing, or outcomes that the two files measured differently."
         if model.method == "robust"
         else "Fit the recommended method, which lets the trial decide the curves' shape."
     )
-    return Finding(
-        QUESTION,
-        check.verdict,
-        f"{'No' if failed else 'Perhaps not'}: on {name}, {_miss(model, check, worst)}.",
-        f"{'Do not rely on the curves or the chances' if failed else 'Take the chances as rough'}. {remedy}",
-    )
+    return Finding.of(model, "curves", MISMATCH[check.verdict], remedy, f"On {name}, {_miss(model, check, worst)}.")
 
 
 def _gravity(arm: ArmCurves, check: CurvesCheck) -> tuple[bool, float]:
@@ -57,7 +51,7 @@ def _ranges(model: Model, check: CurvesCheck) -> str:
     control, treated = (
         f"{in_100(arm.within_80)} on {name}" for name, arm in zip(model.profile.arms, check.arms, strict=True)
     )
-    return f" Of every 100 patients, 80 should end within their own likely range: {control} did, and {treated}."
+    return f"Of every 100 patients, 80 should end within their own likely range: {control} did, and {treated}."
 
 
 def _miss(model: Model, check: CurvesCheck, arm: ArmCurves) -> str:

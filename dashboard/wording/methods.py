@@ -4,7 +4,10 @@ from dashboard.wording.quantities import capitalised, in_100
 from och_core import Model
 
 _METHODS = {
-    "robust": ("recommended", "The hull, calibrated on the trial, which can also overrule it. Takes any size."),
+    "robust": (
+        "recommended",
+        "The cohort, adjusted and then calibrated on the trial, which can overrule it. Any size.",
+    ),
     "och2": ("the paper's hull", "As published. Wrong if the truth is outside the cohort's before and after."),
     "och1": ("hull, one time step", "As och2, with zero in place of the outcome before treatment."),
     "unc2": ("unbounded hull", "As och2, but the weights may leave 0 to 1."),
@@ -17,7 +20,16 @@ _METHODS = {
     "sdd": ("synthetic difference in differences", "As cdd, with each term reweighted to fit the trial."),
 }
 METHOD_NAMES = {method: f"{method} ({name})" for method, (name, _) in _METHODS.items()}
-METHOD_NOTES = {method: note for method, (_, note) in _METHODS.items()}
+METHOD_NOTES = {
+    method: note + " It ignores any columns to adjust for." * (method != "robust")
+    for method, (_, note) in _METHODS.items()
+}
+
+
+def ignores_adjusters(model: Model) -> str:
+    """Empty unless there are columns to adjust for, which the paper's methods, being exact, leave out."""
+    is_ignored = model.profile.adjusters and model.method != "robust"
+    return f"The method {model.method} ignores the columns to adjust for." if is_ignored else ""
 
 
 def weights_in_words(model: Model) -> list[str]:

@@ -14,40 +14,45 @@ from och_core.checks.tipping import tipping_points
 from och_core.domain.profile import Eligibility
 from och_core.domain.results import Estimate
 
-QUESTION = "How much hidden bias would undo the result for excluded patients?"
+QUESTION = "How much hidden bias would undo the result?"
 UNTESTABLE = (
-    "No data can test for confounding that is special to excluded patients, as when only the fittest of the very "
-    "old are treated. The trial shows the cohort's bias in its own patients, and the result allows for that. Judge "
-    "whether it could be this much worse in the others."
+    "The result allows for the bias that the trial found in its own patients, and for what the recorded columns "
+    "suggest. What left no trace in the records cannot be tested. Judge whether it could be as large as this."
 )
-NOBODY = "There is no tipping point: this study has no group of excluded patients whose result can be relied on."
+NOBODY = "There is no group of excluded patients whose result can be relied on."
 
 
 @dataclass(frozen=True)
 class Stakes:
-    """An effect in excluded patients, and its tipping point, which is NaN without a clear verdict."""
+    """An effect in excluded patients, and its tipping point, which is NaN without a clear verdict.
+
+    `moved` is how far adjusting for the cohort's own columns moved that effect, or NaN if nothing was adjusted for.
+    """
 
     model: Model
     who: str
     effect: Interval
     tipping_point: float
+    moved: float
 
     @classmethod
-    def of(cls, model: Model, patient: pd.DataFrame) -> "Stakes | None":
+    def of(cls, model: Model, patient: pd.DataFrame | None = None) -> "Stakes | None":
         """For this patient if they are excluded, and otherwise for the cohort's excluded patients on average."""
         excluded = Eligibility("excluded" if model.profile.rules else "beyond trial")
         group = next((group for group in model.evidence.comparisons if group.group == "excluded"), None)
         if is_unreliable(model, excluded):
             return None
-        if model.eligibility(patient)[0].status == excluded.status:
+        if patient is not None and model.eligibility(patient)[0].status == excluded.status:
             who, effect = "the patient on screen", Interval(*np.ravel(model.effect_estimate(patient)).tolist())
+            moved = float(model.adjustment(patient)[0])
         elif group and not group.is_unreliable:
-            who = f"the cohort's {group.patients:,} excluded patients on average"
-            effect = group.selected or group.combined
+            who, effect = "excluded patients on average", group.selected or group.combined
+            selection = model.evidence.selection
+            moved = selection.moved[1].value if selection and selection.moved and not group.selected else math.nan
         else:
             return None
         point = tipping_points(model, Estimate(*np.array(astuple(effect))[:, None]), [excluded])
-        return cls(model, who, effect, float(point[0]))
+        return cls(model, who, effect, float(point[0]), moved)
 
     @property
     def sign(self) -> float:
@@ -58,6 +63,19 @@ class Stakes:
         """As shown: by how much the cohort overstated this difference in the trial's patients."""
         bias = self.model.evidence.bias
         return bias and Terms(self.model.profile).scaled(bias, self.sign)
+
+    @property
+    def recorded(self) -> float:
+        """As shown: by how much the cohort overstated this difference before it was adjusted."""
+        return -self.sign * Terms(self.model.profile).factor * self.moved
+
+    @property
+    def in_brief(self) -> str:
+        found = "no clear result to lose"
+        if not math.isnan(self.tipping_point):
+            found = self.size(Terms(self.model.profile).factor * self.tipping_point)
+        beside = "" if math.isnan(self.moved) else f" Adjusting moved the result by {self.size(self.recorded)}."
+        return f"For {self.who}, {found}.{beside}"
 
     def size(self, shown: float) -> str:
         terms = Terms(self.model.profile)
@@ -77,9 +95,14 @@ class Stakes:
                 f"The tipping point is {further}: the verdict is lost if, in such people, the cohort overstates this "
                 "difference by that much more than the result allows for."
             )
+        if not math.isnan(self.moved):
+            erred = "overstated" if self.recorded > 0 else "understated"
+            sentences.append(
+                f"Before adjusting for its own columns, the cohort {erred} it by {self.size(self.recorded)}."
+            )
         if bias is None:
-            sentences.append("Fit the study again to see the bias that the trial did find.")
-        elif bias.low <= 0 <= bias.high:
+            return " ".join(sentences)
+        if bias.low <= 0 <= bias.high:
             sentences.append(f"In its own patients, the trial found no clear bias (at most {self.size(bias.high)}).")
         else:
             erred = "overstated" if bias.value > 0 else "understated"

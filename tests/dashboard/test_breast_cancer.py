@@ -50,8 +50,7 @@ def test_the_check_is_drawn_and_worded_from_the_same_figures(model):
     observed = next(trace for trace in kaplan_meier_figure(model).data if trace.name == "Hormone therapy: observed")
     assert (observed.x[-1], observed.y[-1]) == pytest.approx((5, 58.1), abs=0.1)
     assert (
-        "44 in 100 on no hormone therapy were alive and free of recurrence at 5 years"
-        in survival_finding(model).verdict
+        "44 in 100 on no hormone therapy were alive and free of recurrence at 5 years" in survival_finding(model).detail
     )
 
 

@@ -1,19 +1,55 @@
 """The Evidence page and its words."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from dashboard.figures import curve_match as figures
+from dashboard.figures.selection import who_was_treated
 from dashboard.figures.tipping import tipping
 from dashboard.session import OPENED
+from dashboard.wording.checks import findings
 from dashboard.wording.curve_match import curves_finding
+from dashboard.wording.hull import hull_finding
+from dashboard.wording.selection import selection_finding
 from dashboard.wording.tipping import Stakes
+from dashboard.wording.usability import usability
 from dashboard.workspace import Workspace
 from och_core import fit, load
+from och_core.checks.evidence import Interval
+from och_core.checks.reliance import reliance
 from och_core.model import combine
-from tests.dashboard.driving import Page, session_of, texts
+from tests.core.checks.verdicts import CHECKS, with_verdicts
+from tests.dashboard.driving import Page, session_of, texts, unescaped
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+@pytest.fixture(scope="module")
+def picky_study(clinic):
+    """Past 60, the frail fare 3 points worse for each SD, and mostly get the placebo."""
+    trial, cohort = clinic.tables(cohort_size=1_200)
+    old = cohort["age"] > 60
+    frailty = np.random.default_rng(1).normal(size=len(cohort)) - 1.0 * (old & (cohort["arm"] == "Drug"))
+    cohort = cohort.assign(frailty=frailty, week_12=cohort["week_12"] + 3 * frailty)
+    words = {"unit": "points", "higher_is_better": False}
+    return clinic.study(trial, cohort, rules=["age above 60"], adjust_for=["frailty"], **words)
+
+
+@pytest.fixture(scope="module")
+def picky(picky_study):
+    return fit(picky_study)
+
+
+def with_evidence(model, evidence):
+    return replace(model, checks=lambda: evidence)
+
+
+def lines(app):
+    return [unescaped(folded.label) for folded in app.expander]
 
 
 def evidence_page(model):
@@ -35,14 +71,74 @@ def test_each_outcome_has_its_own_evidence_and_one_of_the_trial_alone_says_so(cl
     nausea = fit(setup.study(trial, cohort.drop(columns="nausea")))
     both = replace(model.setup, outcomes=model.setup.outcomes + setup.outcomes)
     app = evidence_page(combine([model, nausea], both))
-    assert "Do the curves match" in texts(app.header) and len(app.get("plotly_chart")) == 8
+    assert [len(folded.get("plotly_chart")) for folded in app.expander] == [2, 1, 1, 1, 2, 1, 1, 0]
     app.selectbox[0].set_value(1).run()
-    assert "Only the trial recorded nausea" in texts(app.info) and not app.get("plotly_chart")
+    assert "Only the trial recorded nausea" in texts(app.caption) and not app.get("plotly_chart")
 
 
-def test_a_file_in_format_1_says_that_its_curves_were_not_checked():
-    app = evidence_page(load(Path(__file__).parents[1] / "data" / "version-1-robust.och"))
-    assert "Not checked" in texts(app.warning) and not app.selectbox
+@pytest.mark.parametrize(
+    ("name", "lacking"), [("version-1-robust", ["Who got", "Do the curves"]), ("version-2", ["Who got"])]
+)
+def test_an_older_file_says_which_checks_it_lacks(name, lacking):
+    app = evidence_page(load(DATA / f"{name}.och"))
+    unchecked = [line for line in lines(app) if "Not checked" in line]
+    assert len(unchecked) == len(lacking) and app.download_button
+    assert all(start in line and "earlier release" in line for start, line in zip(lacking, unchecked, strict=True))
+
+
+@pytest.mark.parametrize("check", CHECKS)
+@pytest.mark.parametrize("verdict", ["passed", "caution", "failed"])
+def test_the_summary_agrees_with_the_patients_status_and_has_no_jargon(picky, patients, check, verdict):
+    judged = with_evidence(picky, with_verdicts(picky.evidence, **{check: verdict}))
+    use, found = usability(judged), findings(judged)
+    statuses = [reliance(judged, standing) for standing in judged.eligibility(patients[2:4])]
+    assert [group.tone for group in use.groups] == statuses
+    assert any(each.tone == "failed" for each in found) == ("failed" in statuses) == use.headline.startswith("Only")
+    assert sum(each.tone != "passed" for each in found) == (verdict != "passed")
+    summary = [use.headline, *(group.why for group in use.groups), *(each.question + each.verdict for each in found)]
+    assert not re.search("hull|weight|cohort|covariate", " ".join(summary))
+
+
+def test_an_outcome_that_fares_worse_is_named_beside_the_one_that_is_open(model):
+    failed = with_evidence(model, with_verdicts(model.evidence, rehearsal="failed"))
+    assert "Only for patients like the trial's" in texts(evidence_page(combine([model, failed])).markdown)
+
+
+def test_every_arm_outside_the_hull_is_named(model):
+    hull = model.evidence.hull
+    outside = [replace(side, trial=Interval(50, 49, 51), excess=z) for side, z in zip(hull.arms, (9, 4), strict=True)]
+    for arms, named in [(outside, "on Placebo and Drug."), ((hull.arms[0], outside[1]), "on Drug.")]:
+        evidence = replace(model.evidence, hull=replace(hull, verdict="failed", arms=tuple(arms)))
+        assert f"No: they differ {named}" in hull_finding(with_evidence(model, evidence)).verdict
+
+
+@pytest.mark.parametrize(("better", "who", "sign"), [("lower", "fitter", 1), ("higher", "sicker", -1)])
+def test_who_got_the_treatment_is_said_and_drawn_by_which_way_is_better(picky, better, who, sign):
+    said = picky.reworded(picky.setup.with_outcome(0, better=better))
+    assert selection_finding(said).verdict.startswith(f"Of the excluded, the {who} got Drug.")
+    share, _, gaps = who_was_treated(said.profile, said.evidence.selection).data
+    assert np.mean(share.y) == pytest.approx(50, abs=5)
+    old, heights = np.array(gaps.x) > 60, np.array(gaps.y)
+    assert (heights[~old].mean(), heights[old].mean()) == pytest.approx((0, 3 * sign), abs=0.7)
+
+
+def test_without_columns_to_adjust_for_it_could_not_be_checked(model):
+    finding = selection_finding(model)
+    assert finding.tone == "unchecked" and "could not be checked" in finding.verdict
+
+
+def test_a_papers_method_says_that_it_ignores_the_columns(picky_study):
+    och2 = fit(picky_study, "och2")
+    assert selection_finding(och2).tone == "failed" and "och2 ignores" in selection_finding(och2).verdict
+    assert usability(och2).groups[1].tone == "failed"
+
+
+def test_the_tipping_point_stands_beside_how_far_adjusting_moved_the_result(picky, model, patients):
+    own = Stakes.of(picky, patients[3:4])
+    assert own.effect.value < 0 and own.recorded == pytest.approx(3, abs=1)
+    assert f"moved the result by {own.size(own.recorded)}" in own.in_brief
+    assert next(trace for trace in tipping(own).data if "recorded" in trace.name).x == (own.recorded,)
+    assert "moved" not in Stakes.of(model).in_brief
 
 
 def test_a_failure_names_the_arm_and_the_stretch_of_outcomes(model):
@@ -51,9 +147,9 @@ def test_a_failure_names_the_arm_and_the_stretch_of_outcomes(model):
     observed[5:7] = 0.5
     finding = curves_finding(with_curves(model, observed=observed))
     expected = round(100 * check.arms[1].predicted[5:7].sum())
-    assert finding.tone == "failed" and "Do not rely" in finding.advice
-    assert finding.verdict == (
-        f"No: on Drug, more than 99 in 100 of the trial's patients ended between {check.edges[5]:g} and "
+    assert finding.verdict == "No: do not rely on the curves or the counts in 100."
+    assert finding.detail == (
+        f"On Drug, more than 99 in 100 of the trial's patients ended between {check.edges[5]:g} and "
         f"{check.edges[7]:g} points, where the curves expect {expected}."
     )
 
@@ -61,7 +157,7 @@ def test_a_failure_names_the_arm_and_the_stretch_of_outcomes(model):
 def test_a_failure_that_the_average_hides_is_put_in_centiles(model):
     tenths = 0 * model.evidence.curves.arms[1].tenths
     tenths[4:6] = 0.5
-    assert "between centiles 40 and 60" in curves_finding(with_curves(model, tenths=tenths)).verdict
+    assert "between centiles 40 and 60" in curves_finding(with_curves(model, tenths=tenths)).detail
 
 
 def test_bars_and_curve_are_drawn_on_one_scale(model):
