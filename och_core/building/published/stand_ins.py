@@ -63,7 +63,8 @@ def match_table_one(paper: Paper, index: int, profile: Profile, eligible: Sample
 
 def baseline_names(outcome: OutcomeSetup) -> list[str]:
     """What a line of Table 1 may call an outcome's baseline."""
-    names = (outcome.cohort.baseline, outcome.score_covariate, outcome.measure)
+    # Where each measure has rows of its own, all share one baseline column.
+    names = (outcome.score_covariate, None if outcome.cohort.keep else outcome.cohort.baseline, outcome.measure)
     return [] if outcome.trial_only or outcome.is_time_to_event else [name_key(name) for name in names if name]
 
 
