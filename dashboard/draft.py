@@ -52,7 +52,6 @@ class Draft:
     def fit_keys(self) -> tuple[FitKey, ...]:
         """For each outcome, all that its fit depends on. An opened study stays as it is until both files are there."""
         files = [self.upload(side).digest for side in SIDES if self.has_files]
-        files.append(repr(self.setup.published))
         return tuple((*files, self.setup.fit_key(index)) for index in range(len(self.setup.outcomes)))
 
     @once

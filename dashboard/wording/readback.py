@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from dashboard.wording.paper import match_in_words, result_in_words
 from dashboard.wording.quantities import Terms, capitalised, listed, rounded
 from och_core import Setup
 from och_core.domain.profile import Flow, Profile
@@ -22,6 +23,8 @@ def read_back(study: "Study") -> Parts:
     parts = [
         ("Who is compared", " ".join([_compared(study.profile), _arms_in_files(setup), *_rows(setup, study.profile)]))
     ]
+    if study.profile.reported:
+        parts.append(("The paper", match_in_words(study.profile)))
     for number, (own, chosen) in enumerate(zip(studies, setup.outcomes, strict=True), 1):
         outcome = f"{_outcome(own.profile)} {_where(setup, chosen, own.profile)}"
         if len(studies) == 1:
@@ -34,8 +37,10 @@ def read_back(study: "Study") -> Parts:
 def read_back_saved(model: "Model") -> Parts:
     """What can be said without the files."""
     outcomes = " ".join(_outcome(outcome.profile) for outcome in model.outcomes)
+    reported = [result_in_words(outcome.profile) for outcome in model.outcomes if outcome.profile.reported]
     return [
         ("Who is compared", _compared(model.profile)),
+        *([("The paper", " ".join([match_in_words(model.profile), *reported]))] if reported else []),
         ("On what", outcomes),
         *_patients(model.profile, model.setup),
     ]
@@ -43,6 +48,8 @@ def read_back_saved(model: "Model") -> Parts:
 
 def _compared(profile: Profile) -> str:
     (control, treated), trial, cohort = profile.arms, profile.trial_flow.in_arms, profile.cohort_flow.in_arms
+    if profile.reported:
+        return f"{capitalised(treated)} against {control}. The cohort has {cohort[1]:,} and {cohort[0]:,} patients on them."
     return (
         f"{capitalised(treated)} against {control}. The trial has {trial[1]:,} and {trial[0]:,} patients on them, and "
         f"the cohort {cohort[1]:,} and {cohort[0]:,}."
@@ -54,7 +61,7 @@ def _arms_in_files(setup: Setup) -> str:
         file = setup.file(side)
         return f"{_any_of(file.treated)} against {_any_of(file.control)} in '{file.treatment}'"
 
-    return f"In the files, that is {_per_file(of('trial'), of('cohort'))}."
+    return f"In the file{'s' * (setup.published is None)}, that is {_per_file(of('trial'), of('cohort'))}."
 
 
 def _rows(setup: Setup, profile: Profile) -> Iterator[str]:
@@ -103,6 +110,8 @@ def _where(setup: Setup, chosen: OutcomeSetup, profile: Profile) -> str:
         before = f"'{columns.baseline}'" if columns.baseline else f"visit '{file.before}'" if file.before else ""
         return f"{text}, with {before} before treatment" if before else text
 
+    if profile.trial_only and profile.reported:
+        return "Only the paper reports it."
     source = f"{of('trial')}, in the trial alone" if profile.trial_only else _per_file(of("trial"), of("cohort"))
     text = f"Its column is {source}." + f" Yes is {_any_of(chosen.yes)}." * bool(chosen.yes)
     if chosen.landmark is not None and profile.follow_up:
@@ -115,7 +124,8 @@ def _follow_up(columns: OutcomeColumns) -> Iterator[str]:
         yield f"counted from '{columns.start}'"
     yield f"with the event as {_any_of(columns.event_values) or 'marked'} in '{columns.event}'"
     for further in columns.further_events:
-        yield f"or '{further.event}' at '{further.column}' if that came first"
+        other = f"'{further.event}' at '{further.column}'"
+        yield f"{other} competing with it" if further.competes else f"or {other} if that came first"
     if columns.competing_values:
         yield f"{_any_of(columns.competing_values)} competing with it"
     if columns.last_contact or columns.follow_up_ends is not None:
@@ -129,6 +139,8 @@ def _follow_up(columns: OutcomeColumns) -> Iterator[str]:
 
 def _result(study: "Study") -> str:
     """With the patients whom the rules remove, since the paper has them too."""
+    if study.profile.reported:
+        return result_in_words(study.profile)
     profile, result = study.profile, study.unadjusted_before_rules
     treated, control = (
         f"{text} on {arm}" for text, arm in zip(_per_arm(profile, result), profile.arms[::-1], strict=True)
@@ -166,8 +178,9 @@ def _per_arm(profile: Profile, result: "Unadjusted") -> Iterator[str]:
 
 def _patients(profile: Profile, setup: Setup | None) -> Parts:
     details = listed([covariate.label for covariate in profile.covariates], most=12)
-    flows = (profile.trial_flow, profile.cohort_flow)[: 1 if profile.trial_only else 2]
-    losses = [text for side, flow in zip(SIDES, flows, strict=False) for text in _losses(side, flow, setup)]
+    flows = list(zip(SIDES, (profile.trial_flow, profile.cohort_flow), strict=True))
+    from_rows = flows[bool(profile.reported) : 1 if profile.trial_only else 2]
+    losses = [text for side, flow in from_rows for text in _losses(side, flow, setup)]
     cut = dict.fromkeys(name for side in SIDES if setup for name, _ in setup.file(side).bands)
     cuts = [f"The numbers in {listed([f'{name!r}' for name in cut])} are cut into bands."] * bool(cut)
     return [
@@ -188,6 +201,8 @@ def _criteria(profile: Profile) -> str:
         return "No exclusion criteria were entered, so no patient will be marked as excluded from the trial."
     removed = sum(map(sum, profile.trial_flow.removed_by_rule))
     rules = "; ".join(profile.describe_rule(rule) for rule in profile.rules)
+    if profile.reported:
+        return f"The trial excludes: {rules}."
     return f"The trial excludes: {rules}. That removes {f'{removed:,}' if removed else 'none'} of its patients."
 
 

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from dashboard import edits
 from dashboard.views.common import plain
 from dashboard.views.steps.extras import Extra
-from dashboard.views.steps.form import Form
+from dashboard.views.steps.form import Edit, Form
 from dashboard.wording.setup import counted_values
 from och_core import Setup
 from och_core.setup import Side
@@ -21,6 +22,22 @@ _COLUMNS = {
     "entry": ("came under observation at", "A late entry, or the start of each row's period. Nobody counts before it."),
     "treatment_start": ("treatment began at", "If that can be after time zero. The outcome then needs a landmark."),
     "exposure": ("time at risk, if events are counted", "The outcome is then a rate: events over this time."),
+}
+# Each choice's label and its answers, the default first.
+_READINGS: dict[str, tuple[str, dict[Any, str]]] = {
+    "blank_is_no_event": (
+        "a blank for the event means",
+        {None: "Judge by the values", True: "No event", False: "Unknown"},
+    ),
+    "date_order": (
+        "order of the dates",
+        {"": "Judge by the values", "dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"},
+    ),
+    "ends_with_shortest": (
+        "follow-up for these events",
+        {False: "Ends with the longest", True: "Ends with the shortest"},
+    ),
+    "competes": ("that event", {False: "Counts too", True: "Competes"}),
 }
 
 
@@ -41,18 +58,23 @@ class FollowUpControls:
             *(self._column(role) for role in ("start", "last_contact")),
             Extra(columns.follow_up_ends is not None, self._end),
             *(self._column(role) for role in ("entry", "treatment_start")),
+            Extra(columns.blank_is_no_event is not None, partial(self._reading, "blank_is_no_event")),
+            *[Extra(bool(columns.date_order), partial(self._reading, "date_order"))] * bool(columns.start),
+            *[Extra(True, partial(self._reading, "ends_with_shortest"))] * bool(columns.further_events),
             Extra(False, partial(self._further_time, len(columns.further_events))),
         ]
 
     def further_events(self) -> None:
         for position in range(len(self.form.setup.outcomes[self.index].columns(self.side).further_events)):
-            time, event, values, _ = st.columns([3, 3, 2.6, 1.7], gap="xsmall")
+            time, event, values, role = st.columns([3, 3, 2.6, 1.7], gap="xsmall")
             with time:
                 self._further_time(position)
             with event:
                 self._further_event(position)
             with values:
                 self._further_values(position)
+            with role:
+                self._further_role(position)
 
     def _key(self, role: str) -> str:
         return f"{self.side}-{role}-{self.index}"
@@ -92,6 +114,23 @@ class FollowUpControls:
             lambda setup, time: edits.in_both(setup, self.index, self.side, follow_up_ends=time),
             help="If everyone without the event was followed equally long. Give it in the file's unit of time.",
         )
+
+    def _reading(self, name: str) -> None:
+        value = getattr(self.form.setup.outcomes[self.index].columns(self.side), name)
+        self._answers(name, name, value, lambda setup, new: setup.with_outcome(self.index, self.side, **{name: new}))
+
+    def _answers(self, name: str, key: str, value: object, edit: Edit) -> None:
+        label, answers = _READINGS[name]
+        meanings = {text: answer for answer, text in answers.items()}
+        binding = self.form.bind(self._key(key), answers.get(value), lambda setup, text: edit(setup, meanings[text]))
+        st.selectbox(self.form.label(self.side, label), list(meanings), **binding)
+
+    def _further_role(self, position: int) -> None:
+        def edit(setup: Setup, competes: bool) -> Setup:
+            return edits.with_further(setup, self.index, self.side, position, competes=competes)
+
+        further = self.form.setup.outcomes[self.index].columns(self.side).further_events[position]
+        self._answers("competes", f"competes-{position}", further.competes, edit)
 
     def _further_time(self, position: int) -> None:
         form, side = self.form, self.side

@@ -102,7 +102,8 @@ def _file(form: Form, index: int, side: Side) -> None:
 
 def _event(form: Form, index: int, side: Side, left: Any, right: Any) -> None:
     columns = form.setup.outcomes[index].columns(side)
-    if values := counted_values(form.draft.values(side, columns.event, index)):
+    # Where the event's column is a time or a date, the event happened if that is filled in.
+    if columns.event != columns.column and (values := counted_values(form.draft.values(side, columns.event, index))):
         with left:
             form.some_of(
                 form.label(side, "value for the event"),

@@ -38,7 +38,10 @@ def show(form: Form, index: int) -> None:
             words.of_outcome(form, index, "unit")
     if chosen.is_time_to_event:
         competing = partial(words.of_outcome, form, index, "competing_name")
-        has_competing = any(chosen.columns(side).competing_values for side in SIDES)
+        has_competing = any(
+            own.competing_values or any(further.competes for further in own.further_events)
+            for own in map(chosen.columns, SIDES)
+        )
         in_view([Extra(has_competing, competing), *[landmark(form, index)] * form.draft.has_files], across=3)
     form.say("horizon")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):

@@ -138,21 +138,19 @@ def _recode(side: Side, column: str, value: str, setup: Setup, means: str | None
 def _changes(setup: Setup, side: Side) -> list[tuple[str, Callable[[Setup], Setup]]]:
     """All that is done to a file, each with the way to undo it. None may act unseen."""
 
-    def keep_all(column: str, setup: Setup) -> Setup:
-        return setup.with_file(side, keep=tuple(kept for kept in setup.file(side).keep if kept[0] != column))
-
-    def uncut(column: str, setup: Setup) -> Setup:
-        return setup.with_file(side, bands=tuple(cut for cut in setup.file(side).bands if cut[0] != column))
+    def without(part: str, column: str, setup: Setup) -> Setup:
+        return setup.with_file(side, **{part: [one for one in getattr(setup.file(side), part) if one[0] != column]})
 
     file, changes = setup.file(side), list[tuple[str, Callable[[Setup], Setup]]]()
     for column, values in file.keep:
-        changes.append((f"Only rows whose '{column}' is {quoted(values)} are kept.", partial(keep_all, column)))
+        changes.append((f"Only rows whose '{column}' is {quoted(values)} are kept.", partial(without, "keep", column)))
     for r in file.recode:
         text = f"In '{r.column}', '{r.value}' is {'missing' if r.means is None else f'read as {quoted([r.means])}'}."
         changes.append((text, partial(_recode, side, r.column, r.value, means=None)))
     for column, factor in file.multiply:
-        undo = partial(edits.multiplied, side=side, column=column, factor=None)
-        changes.append((f"'{column}' is multiplied by {factor:g}.", undo))
+        changes.append((f"'{column}' is multiplied by {factor:g}.", partial(without, "multiply", column)))
+    for column, top in file.or_more:
+        changes.append((f"In '{column}', {top:g} or more counts as {top:g}.", partial(without, "or_more", column)))
     for column, labels in file.bands:
-        changes.append((f"'{column}' is cut into {quoted(labels, 8)}.", partial(uncut, column)))
+        changes.append((f"'{column}' is cut into {quoted(labels, 8)}.", partial(without, "bands", column)))
     return changes
