@@ -46,6 +46,7 @@ class Editing:
     conditions: tuple[Condition, ...] = ()
     rules: tuple[Rule, ...] = ()
     bounds: dict[int, tuple[float | None, float | None]] = field(default_factory=dict)
+    typed: dict[str, str] = field(default_factory=dict)
     is_rewording: bool = False
     moved_names: tuple[str, str] | None = None
     preselected: tuple[str, ...] | None = ()

@@ -49,7 +49,7 @@ def read_back_saved(model: "Model") -> Parts:
 def _compared(profile: Profile) -> str:
     (control, treated), trial, cohort = profile.arms, profile.trial_flow.in_arms, profile.cohort_flow.in_arms
     if profile.reported:
-        return f"{capitalised(treated)} against {control}. The cohort has {cohort[1]:,} and {cohort[0]:,} patients on them."
+        return f"{capitalised(treated)} against {control}. The cohort has {cohort[1]:,} and {cohort[0]:,} on them."
     return (
         f"{capitalised(treated)} against {control}. The trial has {trial[1]:,} and {trial[0]:,} patients on them, and "
         f"the cohort {cohort[1]:,} and {cohort[0]:,}."
