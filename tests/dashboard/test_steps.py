@@ -102,14 +102,16 @@ def test_a_yes_or_no_outcome_is_made_from_chosen_levels(tables):
     assert "Yes is 'dead' or 'dependent'" in page.go("fit").text
 
 
-def test_two_words_that_give_no_order_are_asked_about_and_the_direction_is_asked_again(tables):
+def test_of_two_words_the_better_one_stays_so_whichever_is_counted(tables):
     words = changed(
         tables, lambda t: t.drop(columns=["week_0", "week_12"]).assign(outcome=np.where(t.index % 3, "Home", "Ward"))
     )
     page = Page.of(*words, "outcomes")
     assert page.control("Which is counted?").value is None
     assert study_of(page.set("Which is counted?", "Home"), "higher").trial.after.sum() == 60
-    assert page.set("Which is counted?", "Ward").setup.outcomes[0].better is None
+    profile = page.set("Which is counted?", "Ward").workspace.draft.study().profile
+    assert page.setup.outcomes[0].better_word == "Home" and page.control("Which is better").value == "lower"
+    assert (profile.scale.level_names, profile.outcome.higher_is_better) == (("Home", "Ward"), False)
 
 
 def test_bare_codes_hold_up_the_fit_until_they_are_named(tables):

@@ -42,14 +42,14 @@ def show(form: Form) -> None:
 def _add(form: Form) -> None:
     offers, chosen = form.draft.adjuster_offers, form.setup.adjust_for
     form.column(
-        "Adjust for another column",
+        "Add a column to adjust for",
         "add-adjuster",
         "cohort",
         None,
         lambda setup, name: _added(setup, [name] if name else []),
         offers,
         {*form.draft.upload("cohort").column_lines} - ({offer.column for offer in offers} - {*chosen}),
-        placeholder="Adjust for another column: those that matter most come first",
+        placeholder="Add another column: those that matter most come first",
         label_visibility="collapsed",
         disabled=len(chosen) >= MAX_ADJUSTERS,
     )

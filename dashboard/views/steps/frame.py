@@ -32,6 +32,7 @@ def show(step: str) -> None:
     workspace = current_session().workspace
     draft = workspace.draft
     step = in_place_of(step, draft.setup)
+    workspace.editing.is_rewording &= step == "fit"  # The read-back comes first on each visit.
     view = import_module(f"dashboard.views.steps.{_MODULES.get(step, step)}")
     st.html(ASSETS / "steps.css")
     rail, main = st.container(key="rail"), st.container(key="step", gap="xsmall")
