@@ -25,7 +25,7 @@ def check_bands(columns: Sequence[Column], place: Place) -> None:
                 f"numbers. If both are in one unit, cut the numbers into the same bands.",
                 place,
                 (Option(f"Cut the {ours.side}'s '{plain.name}' into the {theirs.side}'s bands", cut),),
-                f"In a Setup, give the {ours.side} bands={{{plain.name!r}: {list(bands)}}}.",
+                f"Give bands={{{plain.name!r}: {list(bands)}}}.",
             )
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from och_core.arrays import Floats
+from och_core.building.follow_up.clock import Clock
+from och_core.building.follow_up.endings import Endings
+from och_core.building.follow_up.late_starts import about_entry, about_treatment_start, read_at_risk
+from och_core.building.follow_up.rates import about_exposure, read_exposures
 from och_core.building.levels import Levels, find_levels
 from och_core.building.matching import Column, about_two_codes, share_labels
 from och_core.building.sources import Source
-from och_core.domain.follow_up import about_event_column, read_events, read_times, time_unit, unit_in_name
-from och_core.domain.labels import codes_of, label_key, recoded
-from och_core.domain.records import COMPETING
+from och_core.domain.labels import recoded
 from och_core.errors import quoted
 from och_core.reading import open_questions
 from och_core.setup.issues import Control, Issue, Place, at
@@ -72,11 +72,9 @@ def _read_scores(sources: Sequence[Source]) -> Outcome:
     if not levels.words:
         issues += about_two_codes(columns[0], columns[len(sources) - 1], place)
     measured = {s.side: Measured(values["outcome", s.side], values.get(("baseline", s.side))) for s in sources}
-    for source in (source for source in sources if source.columns.exposure):
-        with at("exposure", source.side, source.index):
-            exposure = read_times(source.column(source.columns.exposure or ""), source.side)
-        rate = measured[source.side].outcome / np.where(exposure > 0, exposure, np.nan)
-        measured[source.side] = replace(measured[source.side], outcome=rate, exposure=exposure)
+    for side, exposure in read_exposures(sources, {side: own.outcome for side, own in measured.items()}).items():
+        measured[side] = replace(measured[side], outcome=measured[side].outcome / exposure, exposure=exposure)
+    issues += () if levels.words else about_exposure(sources)
     categories = tuple(column for column in columns if levels.words or column.has_had_two_values)
     return Outcome(measured, levels, categories, (*issues, *levels.issues))
 
@@ -94,30 +92,19 @@ def _doubtful_labels(columns: Sequence[Column]) -> list[str]:
 
 
 def _read_times(sources: Sequence[Source]) -> Outcome:
-    measured, events = {}, []
-    units: list[str] = []
+    measured, events, clocks = {}, [], list[Clock]()
     issues: list[Issue] = []
+    notes: list[str] = []
     for source in sources:
-        side, columns = source.side, source.columns
-        time, event = _column(source, "outcome", columns.column), _column(source, "event", columns.event)
-        chosen = source.spelled(event.name, columns.event_values)
-        with at("outcome", side, source.index):
-            # A column that both files call "days" is in one unit, whatever the trial's was said to be.
-            is_own_name = not units or time.name != sources[0].columns.column
-            units.append(time_unit(columns.time_unit) or (unit_in_name(time.name) if is_own_name else ""))
-            times = read_times(time.values, side, units[-1], units[0])
-        with at("event", side, source.index):
-            happened = read_events(event.values, side, chosen)
-            if competing := source.spelled(event.name, columns.competing_values):
-                happened[codes_of(event.values, dict.fromkeys(map(label_key, competing), 1.0)) == 1] = COMPETING
-        with at("entry", side, source.index):
-            entry = read_times(source.column(columns.entry), side, units[-1], units[0]) if columns.entry else None
-        measured[side] = Measured(np.where(np.isnan(happened), np.nan, times), event=happened, entry=entry)
-        events.append(event)
-        issues += (
-            Issue("warning", source.place("event"), text) for text in about_event_column(event.values, side, chosen)
-        )
-    return Outcome(measured, columns=tuple(events), issues=tuple(issues), time_unit=units[0] or units[-1])
+        clocks.append(clock := Clock(source, source.columns.column or "", clocks[0] if clocks else None))
+        endings = Endings(clock)
+        at_risk = read_at_risk(clock, endings.ending)
+        measured[source.side] = Measured(at_risk.time, event=endings.ending.event, entry=at_risk.entry, arm=at_risk.arm)
+        events += [] if endings.events is None else [_column(source, "event", source.columns.event)]
+        issues += (*clock.questions(), *endings.questions())
+        issues += (*about_entry(clock, endings.ending), *about_treatment_start(clock))
+        notes += at_risk.notes
+    return Outcome(measured, Levels(), tuple(events), tuple(issues), clocks[-1].unit, tuple(notes))
 
 
 def _column(source: Source, control: Control, name: str | None) -> Column:

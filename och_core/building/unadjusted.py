@@ -18,7 +18,8 @@ class ArmResult:
     ----------
     mean, sd
         Of the outcome. For a yes/no outcome, `mean` is the share with the higher level. For a time to an event, it
-        is the Kaplan–Meier share without the event at the horizon, and `sd` is NaN.
+        is one minus the cumulative incidence at the horizon, and `sd` is NaN. For a rate, it is all the events over
+        all the time at risk.
     count
         How many have the higher level of a yes/no outcome, or had the event at any time. Otherwise None.
     """
@@ -45,8 +46,11 @@ class Unadjusted:
 
 def _result(arm: Records, profile: Profile) -> ArmResult:
     if profile.follow_up is not None and arm.event is not None:
-        event_free = Followed.of("trial", arm.after, arm.event).event_free(profile.follow_up.horizon)
-        return ArmResult(len(arm), event_free, math.nan, int(arm.event.sum()))
+        event_free = Followed.of("trial", arm).event_free(profile.follow_up.horizon)
+        return ArmResult(len(arm), event_free, math.nan, int(np.sum(arm.event == 1)))
+    if arm.exposure is not None:
+        events = float(arm.after @ arm.exposure)
+        return ArmResult(len(arm), events / float(arm.exposure.sum()), float(arm.after.std(ddof=1)), None)
     if profile.scale.type == "binary":
         higher = arm.after == profile.scale.high
         return ArmResult(len(arm), float(higher.mean()), float(higher.std(ddof=1)), int(np.sum(higher)))

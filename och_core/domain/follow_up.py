@@ -1,8 +1,7 @@
-"""A time to an event: how to speak of it, and how to read its two columns."""
+"""A time to an event: how to speak of it, and what its columns' names and labels say."""
 
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,36 +9,37 @@ import numpy as np
 import pandas as pd
 
 from och_core.arrays import Floats
-from och_core.domain.labels import codes_of, distinct_labels, distinct_values, label_key
-from och_core.domain.numbers import holds_dates, read_numbers
+from och_core.domain.labels import distinct_labels, distinct_values
 from och_core.domain.scale import OutcomeLabels
 from och_core.errors import InputError, quoted
 from och_core.once import once
 
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 TIME_UNITS = tuple(DAYS_IN)
-NOT_MODELLED = (
-    "Competing events and late entry are not modelled. Everyone is taken to be followed from the start of "
-    "treatment. Anyone whose follow-up ended without the event is taken to be still able to have it, which "
-    "overstates the risk if death can come first and does not count as the event."
+NOTHING_COMPETES = (
+    "Anyone whose follow-up ended without the event is taken to be still able to have it. That overstates the risk "
+    "if death can come first, and counts neither as the event nor as a competing one."
 )
+NOT_MODELLED = NOTHING_COMPETES
 
 _CALENDAR_STEPS = (1, 7, *(months * DAYS_IN["months"] for months in (1, 3, 6, 12)))
 _MOST_STEPS = 100
 _UNIT_WORDS = {
     "hours": r"hours?|hrs?",
-    "days": r"days?",
+    "days": r"(p|pt|person|fu)?days?",
     "weeks": r"weeks?|wks?",
-    "months": r"months?|mos?|mths?",
-    "years": r"years?|yrs?",
+    "months": r"(person|fu)?months?|mos?|mths?",
+    "years": r"(p|pt|person|fu)?(years?|yrs?)|py",
 }
 _EVENT_WORDS = re.compile(r"dead|died|deaths?|deceased|event|fail(ed|ure)|relapsed?|recur(red|rence)|progress(ed|ion)")
 _NO_EVENT_WORDS = re.compile(r"alive|living|censor(ed)?|surviv(ed|or)|none|no event|event.free")
+_LEAVING_WORDS = re.compile(r"\b(censor|lost|ltfu|withdr|drop|moved|emigrat|transferred|complet|end of|ongoing|admin)")
 _WELCOME_EVENT = re.compile(
     r"(?i)recover|discharg|remission|remit|respon[sd]|resol[uv]|heal(ed|ing)|cure|clear(ed|ance)|improve|relief"
     r"|extubat|wean|pregnan|concei|concep|live.?birth|engraft|return.to.work"
 )
 _CENSORING_NAME = re.compile(r"(?i)(?<![a-z])(cnsr|censor(ed|ing)?|alive|survived)(?![a-z])")
+_CENSORING_HINT = re.compile(r"(?i)censo|censu|zensi|(?<![a-z])(lost|ltfu|living|survivor|(event|disease).?free)")
 
 
 @dataclass(frozen=True)
@@ -145,27 +145,25 @@ def unit_in_name(name: object) -> str:
     return found[0] if len(found) == 1 else ""
 
 
-def read_times(column: pd.Series, where: str, unit: str = "", wanted: str = "") -> Floats:
-    """Each patient's time to the event or to the end of follow-up, turned from `unit` into the `wanted` one."""
-    place = f"column '{column.name}' of the {where}"
-    if holds_dates(column):
-        raise InputError(
-            f"The {place} holds dates. A time to an event is a number: the days, months or years from the "
-            "start of treatment to the event, or to the last contact. Choose a column that holds that."
-        )
-    times = read_numbers(column, where)
-    if count := int(np.sum(times < 0)):
-        raise InputError(
-            f"The {place} has {count:,} negative time{'s' * (count > 1)} "
-            f"({quoted(f'{time:g}' for time in np.unique(times[times < 0]))}). Times count from the start of "
-            "treatment. Correct these, or mark them as missing if they are codes."
-        )
+def rate_unit(exposure: str, unit: str, is_dated: bool) -> str:
+    """As "per year", for events that are counted over the column `exposure`."""
+    unit = unit_in_name(unit) or ("years" if is_dated else unit_in_name(exposure))
+    return f"per {unit[:-1] or 'unit of time'}"
+
+
+def converted(times: Floats, unit: str, wanted: str) -> Floats:
+    """Times in another unit, if both units are known."""
     return times * (DAYS_IN[unit] / DAYS_IN[wanted]) if unit and wanted else times
 
 
 def names_censoring(name: object) -> bool:
-    """Whether a column's name says that "yes" in it means no event, as CDISC's CNSR does."""
-    return bool(_CENSORING_NAME.search(str(name)))
+    """Whether a column's name suggests that "yes" in it means no event."""
+    return bool(_CENSORING_NAME.search(str(name)) or _CENSORING_HINT.search(str(name)))
+
+
+def reads_as_no_event(key: str) -> bool:
+    """Whether a label, by its key, says that follow-up merely ended."""
+    return key == "0" or bool(_NO_EVENT_WORDS.fullmatch(key) or _LEAVING_WORDS.search(key))
 
 
 def may_be_welcome(*names: object) -> bool:
@@ -176,50 +174,19 @@ def may_be_welcome(*names: object) -> bool:
 def suggest_event_values(column: pd.Series) -> tuple[str, ...]:
     """The value that means the event, where that is plain. Codes such as 1 and 2 give none."""
     labels = distinct_labels(distinct_values(column))
+    if is_cdisc_censoring(column.name) and "0" in labels:
+        return (labels["0"],)
     if labels.keys() <= {"0", "1"}:
-        return () if names_censoring(column.name) else (labels.get("1", "1"),)
+        return () if _CENSORING_NAME.search(str(column.name)) else (labels.get("1", "1"),)
     others = [key for key in labels if not _NO_EVENT_WORDS.fullmatch(key)]
     named = [key for key in labels if _EVENT_WORDS.fullmatch(key)]
     found = others if len(others) == 1 else named
-    return (labels[found[0]],) if len(labels) == 2 and len(found) == 1 else ()
+    return (labels[found[0]],) if len(labels) <= 2 and len(found) == 1 else ()
 
 
-def read_events(column: pd.Series, where: str, event_values: Iterable[Any] = ()) -> Floats:
-    """1 where the event happened, 0 where follow-up ended without it, and NaN for a blank."""
-    labels = distinct_labels(distinct_values(column))
-    place = f"column '{column.name}' of the {where}"
-    chosen = tuple(event_values) or suggest_event_values(column)
-    if not chosen:
-        doubt = " Its name suggests that it marks those without the event." * names_censoring(column.name)
-        raise InputError(
-            f"The {place} holds {quoted(labels.values(), 8)}, and it is not plain which means that the event "
-            f"happened.{doubt} Say which value is the event (event_value)."
-        )
-    keys = {label_key(value) for value in chosen}
-    if not keys & labels.keys():
-        raise InputError(
-            f"The {place} has no events: it holds {quoted(labels.values(), 8) or 'nothing'}, and never "
-            f"{quoted(chosen)}. Say which of its values is the event (event_value), or choose another column."
-        )
-    return codes_of(column, dict.fromkeys(keys, 1.0), other=0.0)
-
-
-def about_event_column(column: pd.Series, where: str, event_values: Iterable[Any] = ()) -> Iterable[str]:
-    """Warnings that the labels alone give: an event that reads as its opposite, and other kinds of event."""
-    labels = distinct_labels(distinct_values(column))
-    keys = {label_key(value) for value in tuple(event_values) or suggest_event_values(column)}
-    chosen = quoted(label for key, label in labels.items() if key in keys)
-    if any(_NO_EVENT_WORDS.fullmatch(key) for key in keys) or (keys == {"1"} and names_censoring(column.name)):
-        yield (
-            f"In the {where}, {chosen} in '{column.name}' is taken as the event, but reads as its absence. If "
-            "the event is coded backwards, choose the other value."
-        )
-    if len(others := [label for key, label in labels.items() if key not in keys]) > 1:
-        yield (
-            f"In the {where}, {quoted(others)} in '{column.name}' all count as follow-up that ended without the "
-            "event. Competing events are not modelled: if one of these is a death or another event that rules "
-            "this one out, the risks shown are too high. Count it as the event too."
-        )
+def is_cdisc_censoring(name: object) -> bool:
+    """In CNSR, 0 is the event, and each other number a reason for censoring."""
+    return str(name).strip().casefold() == "cnsr"
 
 
 def checked_horizon(horizon: Any) -> float:

@@ -1,21 +1,20 @@
-"""How far two files' follow-up reaches, and whether their times and events make sense together."""
+"""How far the files' follow-up reaches, and the share who are free of the event by then."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from och_core.arrays import Floats, subsample
-from och_core.domain.follow_up import DAYS_IN, FollowUp
+from och_core.arrays import Floats
+from och_core.domain.follow_up import DAYS_IN
+from och_core.domain.incidence import aalen_johansen, at_risk
+from och_core.domain.records import COMPETING, Records
 from och_core.domain.scale import Scale
-from och_core.errors import InputError
+from och_core.once import once
 
 _FEWEST_AT_RISK = 10
 _SHARE_AT_RISK = 0.1
-_FEW_EVENTS = 10
-_UNITS_IN_DOUBT, _UNITS_APART = 3, 7
-_ROWS_TO_JUDGE = 50_000
 _ROUND_DAYS = (
     *(1, 2, 3, 7, 14, 21, 28, 60, 90),
     *(months * DAYS_IN["months"] for months in (4, 6, 9, 12, 18)),
@@ -23,47 +22,61 @@ _ROUND_DAYS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Followed:
-    """One file's patients: time, event (1) or not (0), and arm (0 or 1). `where` is "trial" or "cohort"."""
+    """One file's patients who have a time, an event and an arm, as in `Records`. `where` is "trial" or "cohort"."""
 
     where: str
     time: Floats
     event: Floats
     arm: Floats
+    entry: Floats | None
 
     @classmethod
-    def of(cls, where: str, time: Floats, event: Floats, arm: Floats | None = None) -> "Followed":
-        """Without blanks and other arms. With no `arm`, as before the arms are chosen, all are one group."""
-        arm = np.zeros(len(time)) if arm is None else arm
-        known = ~np.isnan(time) & ~np.isnan(event) & np.isin(arm, (0, 1))
-        return cls(where, time[known], event[known], arm[known])
-
-    def reach(self, share: float = 0.0) -> float:
-        """The last time at which each arm still has this share of its patients at risk, and at least a few."""
-        ends = []
-        for arm in np.unique(self.arm):
-            times = self.time[self.arm == arm]
-            needed = max(min(_FEWEST_AT_RISK, math.ceil(len(times) / 5)), math.ceil(share * len(times)))
-            ends.append(float(np.partition(times, -needed)[-needed]))
-        return min(ends, default=0.0)
-
-    def rate(self, until: float) -> float:
-        """Events for each unit of time at risk, up to a time."""
-        return float((self.event[self.time <= until].sum() + 0.5) / max(np.minimum(self.time, until).sum(), 1e-150))
+    def of(cls, where: str, records: Records) -> "Followed":
+        assert records.event is not None
+        known = ~np.isnan(records.after + records.event) & np.isin(records.arm, (0, 1))
+        entry = None if records.entry is None else records.entry[known]
+        return cls(where, records.after[known], records.event[known], records.arm[known], entry)
 
     def on(self, arm: int) -> "Followed":
         rows = self.arm == arm
-        return Followed(self.where, self.time[rows], self.event[rows], self.arm[rows])
+        entry = None if self.entry is None else self.entry[rows]
+        return Followed(self.where, self.time[rows], self.event[rows], self.arm[rows], entry)
 
-    def event_free(self, time: float, backwards: bool = False) -> float:
-        """The Kaplan–Meier estimate of the share without the event."""
-        from scipy.stats import CensoredData, ecdf
+    def backwards(self) -> "Followed":
+        """With the event and its absence swapped."""
+        return replace(self, event=np.where(self.event == COMPETING, COMPETING, 1 - self.event))
 
-        rows = subsample(len(self.time), _ROWS_TO_JUDGE)
-        return float(
-            ecdf(CensoredData.right_censored(self.time[rows], self.event[rows] == backwards)).sf.evaluate(time)
-        )
+    def reach(self, share: float = 0.0) -> float:
+        """The last time at which each arm still has this share of its most patients at risk, and at least a few."""
+        ends = []
+        for times, counts in self._risk_sets:
+            most = counts.max(initial=0)
+            needed = max(min(_FEWEST_AT_RISK, math.ceil(most / 5)), math.ceil(share * most))
+            ends.append(float(times[counts >= needed].max(initial=0.0)))
+        return min(ends)
+
+    @once
+    def _risk_sets(self) -> list[tuple[Floats, Floats]]:
+        """Each arm's times, and how many were at risk at each."""
+        arms = [(own, np.unique(own.time)) for own in map(self.on, (0, 1))]
+        return [(times, at_risk(own.time, own.entry, times)) for own, times in arms]
+
+    def seen_from(self) -> float:
+        """When a few patients had entered."""
+        if self.entry is None:
+            return 0.0
+        return float(np.sort(self.entry)[min(_FEWEST_AT_RISK, math.ceil(len(self.entry) / 5)) - 1])
+
+    def rate(self, until: float) -> float:
+        """Events for each unit of time at risk, up to a time."""
+        spent = np.minimum(self.time, until).sum() - (0 if self.entry is None else np.minimum(self.entry, until).sum())
+        return float((np.sum((self.event == 1) & (self.time <= until)) + 0.5) / max(spent, 1e-150))
+
+    def event_free(self, time: float) -> float:
+        """One minus the cumulative incidence."""
+        return float(aalen_johansen(self.time, self.event, self.entry, np.array([time])).free[0])
 
 
 def longest_horizon(files: Sequence[Followed]) -> float:
@@ -78,113 +91,23 @@ def suggest_horizon(files: Sequence[Followed], unit: str = "") -> float:
     reach = min(file.reach(_SHARE_AT_RISK) for file in files) or longest_horizon(files)
     if reach <= 0:
         return 0.0
-    decade = 10.0 ** math.floor(math.log10(reach))
-    plain = [float(f"{decade * factor:.6g}") for factor in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)]
+    calendar, plain = _round_times(reach, unit)
+    return max([time for time in calendar if 0.6 * reach <= time <= reach] or [time for time in plain if time <= reach])
+
+
+def round_time_after(time: float, unit: str) -> float:
+    calendar, plain = _round_times(time, unit)
+    return min(
+        [later for later in calendar if time <= later <= 2 * time] or [later for later in plain if time <= later]
+    )
+
+
+def _round_times(near: float, unit: str) -> tuple[list[float], list[float]]:
+    """Those of the calendar that are whole in this unit, and round numbers."""
+    decade = 10.0 ** math.floor(math.log10(near))
+    plain = [float(f"{decade * factor:.6g}") for factor in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9, 10)]
     calendar = [days / DAYS_IN[unit] for days in _ROUND_DAYS] if unit else []
-    whole = [float(round(time)) for time in calendar if time > 20 or abs(time - round(time)) < 1e-9]
-    return max([time for time in whole if 0.6 * reach <= time <= reach] or [time for time in plain if time <= reach])
-
-
-def check_follow_up(
-    files: Sequence[Followed], follow_up: FollowUp, arms: tuple[str, str], *, units_given: bool = False
-) -> list[str]:
-    """Refuse what cannot be analysed, and return warnings about what is probably wrong.
-
-    `files` are the trial and, if it has this outcome, the cohort. `units_given` says that the
-    user has stated each file's unit, so that a large difference between them is only a warning.
-    """
-    factor = _unit_factor(*files) if len(files) == 2 else 1.0
-    units = [_about_units(files)] if factor > _UNITS_IN_DOUBT else []
-    if factor > _UNITS_APART and not units_given:
-        raise InputError(units[0])
-    backwards = [_about_backwards(file) for file in files if _runs_backwards(file)]
-    likely_cause = "".join(f" {text}" for text in (*units, *backwards))
-    _check_reach(files, follow_up, "".join(f" {text}" for text in units))
-    warnings = [text for file in files for text in _about_events(file, follow_up, arms, likely_cause)]
-    return [*units, *(backwards or _about_opposites(files, follow_up)), *warnings]
-
-
-def _check_reach(files: Sequence[Followed], follow_up: FollowUp, likely_cause: str) -> None:
-    shortest, longest = min(files, key=Followed.reach), longest_horizon(files)
-    if longest <= 0:
-        raise InputError(f"Nearly all of the {shortest.where}'s times are zero. Choose another time column.")
-    if follow_up.horizon > shortest.reach():
-        times = (follow_up.horizon, longest, suggest_horizon(files, follow_up.unit))
-        asked, most, suggested = map(follow_up.as_entered, times)
-        raise InputError(
-            f"The {shortest.where}'s follow-up cannot support a horizon of {asked}: too few of its patients were "
-            f"followed for that long. The longest horizon that it can support is {most}. Choose that, or a "
-            f"round one such as {suggested}.{likely_cause}"
-        )
-
-
-def _about_events(file: Followed, follow_up: FollowUp, arms: tuple[str, str], likely_cause: str) -> Iterator[str]:
-    horizon = follow_up.as_entered(follow_up.horizon)
-    for arm, name in enumerate(arms):
-        count = int(file.event[(file.arm == arm) & (file.time <= follow_up.horizon)].sum())
-        if not count:
-            raise InputError(
-                f"The {file.where} has no events on {name} by the horizon of {horizon}, so there is no curve to "
-                "estimate for that arm. Check which value is the event, or choose a longer horizon. If the event "
-                f"is really this rare, use it as a yes/no outcome.{likely_cause}"
-            )
-        if count < _FEW_EVENTS:
-            yield (
-                f"The {file.where} has only {count} event{'s' * (count > 1)} on {name} by the horizon of {horizon}. "
-                "Expect very uncertain results."
-            )
-
-
-def _unit_factor(trial: Followed, cohort: Followed) -> float:
-    """How many times larger one file's times look. A longer or a sicker cohort alone gives about one.
-
-    Another unit stretches the follow-up and slows the events alike, so this is the lesser of the two.
-    Rates are over the time that both files cover, since the first weeks may be far riskier than later years.
-    """
-    lengths = [max(float(np.quantile(file.time, 0.9)), 1e-150) for file in (trial, cohort)]
-    factor = float(np.median([1.0, lengths[1] / lengths[0], trial.rate(min(lengths)) / cohort.rate(min(lengths))]))
-    return max(factor, 1 / factor)
-
-
-def _about_units(files: Sequence[Followed]) -> str:
-    trial, cohort = (f"{float(f'{np.median(file.time):.4g}'):,.10g}" for file in files)
-    return (
-        f"The two files seem to count time in different units, as days and months would: the typical time is "
-        f"{trial} in the trial but {cohort} in the cohort. Give each file's time unit (unit, cohort_unit)."
-    )
-
-
-def _runs_backwards(file: Followed) -> bool:
-    """Those followed longest mostly reach the study's end without the event. Here they mostly have it."""
-    early, late = np.quantile(file.time, [0.25, 0.85])
-    first, last = file.event[file.time <= early], file.event[file.time >= late]
-    rise, noise = last.mean() - first.mean(), 0.5 * math.sqrt(1 / len(first) + 1 / len(last))
-    # True events thin out slowly, whereas the ends of follow-up crowd against the study's last day.
-    crowded = late > 0.85 * file.time.max() and last.mean() > 0.97 and rise > 0.03
-    return bool(crowded or (last.mean() > 0.7 and rise > max(0.25, 2.5 * noise)))
-
-
-def _about_backwards(file: Followed) -> str:
-    return (
-        f"The {file.where}'s event may be coded backwards: the patients who were followed longest nearly all "
-        "have it, and the early ones much less often. It is usually the other way round. Check which value is "
-        "the event."
-    )
-
-
-def _about_opposites(files: Sequence[Followed], follow_up: FollowUp) -> Iterator[str]:
-    """The files disagree widely, and would agree if one of them were read the other way round."""
-    if len(files) < 2:
-        return
-    (trial, trial_flipped), (cohort, cohort_flipped) = (
-        [file.event_free(follow_up.horizon, backwards) for backwards in (False, True)] for file in files
-    )
-    gap = abs(trial - cohort)
-    if gap > 0.3 and min(abs(trial - cohort_flipped), abs(trial_flipped - cohort)) < gap / 3:
-        yield (
-            f"By the horizon, {1 - trial:.0%} of the trial have had the event, but {1 - cohort:.0%} of the cohort. "
-            "They would agree if the event were coded backwards in one file. Check which value is the event in each."
-        )
+    return [float(round(time)) for time in calendar if time > 20 or abs(time - round(time)) < 1e-9], plain
 
 
 def event_free_scale(files: Sequence[Followed], horizon: float) -> Scale:

@@ -66,7 +66,7 @@ def _outcome_carried_over(files: Suggester, setup: Setup, index: int) -> Setup:
         is_cleared = ours.baseline is None and theirs.baseline is None and not setup.trial.before
         found = replace(found, keep=theirs.keep, baseline=None if is_cleared else found.baseline)
         return setup.with_outcome(index, cohort=found)
-    for role in ("baseline", "event"):
+    for role in ("baseline", "event", "start", "last_contact", "entry", "treatment_start", "exposure"):
         is_gone = getattr(theirs, role) is not None and not _has(files, "cohort", getattr(theirs, role))
         if is_gone and (name := files.counterpart(getattr(ours, role))):
             setup = setup.with_outcome(index, "cohort", **{role: name})

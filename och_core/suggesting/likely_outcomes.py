@@ -5,13 +5,16 @@ from bisect import bisect
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from och_core.arrays import Ints
 from och_core.clues import Survey, is_change
 from och_core.clues.balance import FAR_BEYOND_CHANCE, chance_of_imbalance
 from och_core.clues.baselines import baselines_of, resembling
-from och_core.clues.censoring import event_columns, events_of, is_named_as_survival, is_time
+from och_core.clues.censoring import event_columns, events_of, is_named_as_survival
 from och_core.clues.changes import is_named_a_change
 from och_core.clues.column import Column
+from och_core.clues.dates import is_date, read_dates
 from och_core.clues.traits import CHANGEABLE, trait_of
 from och_core.suggesting.offers import Offer, sure
 from och_core.suggesting.treatments import arm_numbers
@@ -24,7 +27,13 @@ HAPPENING = re.compile(
     r"improve\w*|success\w*|fail(ed|ure)$|adverse|s?aes?|side eff\w*|complications?|readmi\w*|discharg\w*|"
     r"length of stay|los|satisf\w*|adheren\w*|complian\w*|drop ?out|withdr\w*|events?|cens\w*|cnsr)\b"
 )
+_DATE = re.compile(r"\b(date|dt|start|begin)\b")
 _BOOKKEEPING = re.compile(r"\b(imputed|missing|date|complete|flag|cens\w*|cnsr|itt|locf)\b")
+# Whether a visit or a form was done says nothing of how the patient fared.
+_ADMINISTRATIVE = re.compile(
+    r"\b(done|attend(ed)?|performed|collected|consent\w*|forms?|crf|initials|signed|entered|verified|timestamp|"
+    r"staff|interviewer|assessor|rater|window|scheduled|due|available|notes?|comments?)\b"
+)
 _MOST_UNEXPLAINED = 3
 _EVENTS_EACH_SIDE = 8
 
@@ -59,8 +68,10 @@ def _events(time: Column, candidates: list[Column]) -> list[Offer]:
 def offer_outcomes(survey: Survey, treatment: str | None = None) -> list[Offer]:
     """The likely outcomes, best first. One is sure only if it is named as primary, or if no other could be meant."""
     taken = (treatment, guess_visit_column(survey))
-    usable = [column for column in survey if column.kind != "other" and column.name not in taken]
     firsts, events = first_rows(survey), event_columns(survey)
+    ends = _last_dates(survey) if events else []
+    usable = [column for column in survey if column.name not in taken and not column.says(_ADMINISTRATIVE)]
+    usable = [column for column in usable if column in ends or (column.kind != "other" and not _is_day_number(column))]
     arms = arm_numbers(survey, treatment, firsts)
     candidates = [_candidate(survey, column, arms, firsts, events) for column in usable]
     partners = {name for one in candidates for name in (one.offer.baseline, one.offer.event)}
@@ -78,6 +89,17 @@ def offer_outcomes(survey: Survey, treatment: str | None = None) -> list[Offer]:
     return [replace(offer, sure=True) if offer is plain else offer for offer in offers]
 
 
+def _last_dates(survey: Survey) -> list[Column]:
+    """Of several dates, the latest may end follow-up."""
+    days = {column: next(iter(read_dates(column.values).values())) for column in survey if is_date(column)}
+    typical = {column: np.median(own[np.isfinite(own)]) for column, own in days.items() if np.isfinite(own).any()}
+    return [max(typical, key=typical.__getitem__)] if len(typical) > 1 else []
+
+
+def _is_day_number(column: Column) -> bool:
+    return column.says(_DATE) and is_date(column)
+
+
 def _came_before(column: Column) -> bool:
     return column.meaning.when == "before" or bool(trait_of(column))
 
@@ -89,7 +111,7 @@ def _candidate(survey: Survey, column: Column, arms: Ints, firsts: Ints, events:
         return _Candidate(Offer(column.name, ""), 0, 0)
     changed = is_named_a_change(column)
     baseline = None if changed else next((one.column.name for one in baselines_of(survey, column) if one.is_sure), None)
-    event = sure(_events(column, events)) if is_time(column) else None
+    event = sure(_events(column, events))
     signs = {
         "named as the primary outcome": 6 * column.says(PRIMARY),
         "named as an outcome": 2.5 * (column.says(NAMED_OUTCOME) and not column.says(PRIMARY)),
@@ -103,7 +125,11 @@ def _candidate(survey: Survey, column: Column, arms: Ints, firsts: Ints, events:
         "something that happens to patients": 1.5 * (column.says(HAPPENING) and event is None),
         "differs between the arms": 1.0 * (chance_of_imbalance(column, arms) < FAR_BEYOND_CHANCE),
     }
-    score = sum(signs.values()) * (0.4 if column.says(_BOOKKEEPING) else 1) * (0.5 if column.share_known < 0.6 else 1)
+    score = (
+        sum(signs.values())
+        * (0.4 if column.says(_BOOKKEEPING) and event is None else 1)
+        * (0.5 if column.share_known < 0.6 else 1)
+    )
     reason = "; ".join([sign for sign, weight in signs.items() if weight][:2])
     return _Candidate(
         Offer(column.name, reason, baseline=baseline, event=event, is_change=changed), score, meaning.visit

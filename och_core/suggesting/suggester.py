@@ -6,18 +6,22 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from och_core.building.follow_up.likely_columns import Likely
 from och_core.clues import Survey, is_change
+from och_core.clues.balance import FAR_BEYOND_CHANCE, chance_of_imbalance
+from och_core.clues.dates import is_date
 from och_core.domain.follow_up import suggest_event_values, unit_in_name
 from och_core.domain.labels import find_column, label_key
 from och_core.errors import InputError
 from och_core.setup import SIDES, OutcomeColumns, OutcomeSetup, Side
 from och_core.study import Setup
+from och_core.suggesting.adjusters import offer_adjusters
 from och_core.suggesting.covariates import offer_covariates
 from och_core.suggesting.likely_outcomes import offer_baselines, offer_events, offer_outcomes
 from och_core.suggesting.matching import counterpart, labels_in
 from och_core.suggesting.offers import Offer, sure
-from och_core.suggesting.treatments import guess_arms, offer_treatments
-from och_core.suggesting.visits import guess_patient, guess_visit_column, guess_visits
+from och_core.suggesting.treatments import arm_numbers, guess_arms, offer_treatments
+from och_core.suggesting.visits import first_rows, guess_patient, guess_visit_column, guess_visits
 
 Table: TypeAlias = pd.DataFrame | Survey
 
@@ -64,10 +68,19 @@ class Suggester:
                 for name in (guess_patient(survey), guess_visit_column(survey))
             )
             setup = self.with_visit(setup.with_file(side, patient=patient), side, visit)
-        offers = [offer for offer in offer_treatments(self.trial) if offer.column not in (outcome, setup.trial.visit)]
+        treatments = offer_treatments(self.trial, randomised=self._is_randomised)
+        offers = [offer for offer in treatments if offer.column not in (outcome, setup.trial.visit)]
         setup = self.with_treatment(setup, "trial", treatment or sure(offers))
-        setup = self.with_outcome(setup, 0, outcome or sure(offer_outcomes(self.trial, setup.treatment)))
-        return self.with_covariates(setup, [offer.column for offer in self.covariates(setup) if offer.sure])
+        arms = setup.treatment if self._is_randomised else None
+        outcomes = [offer for offer in offer_outcomes(self.trial, arms) if offer.column != setup.treatment]
+        setup = self.with_outcome(setup, 0, outcome or sure(outcomes))
+        setup = self.with_covariates(setup, [offer.column for offer in self.covariates(setup) if offer.sure])
+        return replace(setup, adjust_for=tuple(offer.column for offer in self.adjusters(setup) if offer.sure))
+
+    @property
+    def _is_randomised(self) -> bool:
+        """Beside a trial's paper, the cohort stands in for the trial."""
+        return self.trial is not self.cohort
 
     def with_treatment(self, setup: Setup, side: Side, column: str | None) -> Setup:
         """With its arms. The trial's choice carries over to the cohort."""
@@ -107,6 +120,7 @@ class Suggester:
             setup,
             outcomes=(*setup.outcomes[:index], outcome, *setup.outcomes[index + 1 :]),
             covariates=tuple(name for name in setup.covariates if name not in used),
+            adjust_for=tuple(n for n in setup.adjust_for if n not in (outcome.cohort.column, outcome.cohort.event)),
         )
 
     def outcome_columns(
@@ -124,7 +138,16 @@ class Suggester:
             return OutcomeColumns(column, start, is_change=None if start else True)
         file = setup.file(side)
         baseline = None if file.before else sure(offer_baselines(survey, column))
-        return OutcomeColumns(column, None if baseline in (file.treatment, file.visit) else baseline)
+        if baseline in (file.treatment, file.visit) or (side == "trial" and self._is_moved(setup, baseline)):
+            baseline = None
+        return OutcomeColumns(column, baseline)
+
+    def _is_moved(self, setup: Setup, name: str | None) -> bool:
+        """Whether a column differs between the trial's arms, as nothing from before treatment does."""
+        if name is None or name not in self.trial or not self._is_randomised:
+            return False
+        arms = arm_numbers(self.trial, setup.treatment, first_rows(self.trial))
+        return chance_of_imbalance(self.trial[name], arms) < FAR_BEYOND_CHANCE
 
     def covariates(self, setup: Setup) -> list[Offer]:
         """The ranked offers, given the set-up's other roles."""
@@ -132,8 +155,15 @@ class Suggester:
         taken += [name for one in setup.outcomes for name in (one.trial.column, one.trial.baseline, one.trial.event)]
         if setup.outcome is not None and setup.outcomes[0].current_score and setup.trial.before:
             taken.append(sure(offer_baselines(self.trial, setup.outcome)))  # It repeats the visit before treatment.
-        roles = {"treatment": setup.treatment, "outcome": setup.outcome, "baseline": setup.baseline}
-        return offer_covariates(self.trial, self.cohort, **roles, taken=taken)
+        taken += [name for one in setup.outcomes for name in (one.trial.start, one.trial.entry, one.trial.exposure)]
+        roles = {"treatment": setup.treatment if self._is_randomised else None, "outcome": setup.outcome}
+        return offer_covariates(
+            self.trial, self.cohort, **roles, baseline=setup.baseline, taken=[*taken, setup.treatment]
+        )
+
+    def adjusters(self, setup: Setup) -> list[Offer]:
+        """The cohort's own columns to adjust for, ranked."""
+        return [] if self.cohort is None else offer_adjusters(setup, self.cohort, self.trial)
 
     def with_covariates(self, setup: Setup, names: Iterable[str]) -> Setup:
         """With these covariates. A new one gets its label, and the cohort's name for it."""
@@ -180,7 +210,9 @@ class Suggester:
             return _timed(self.cohort, column, event) if event else OutcomeColumns(column)
         if own.is_change or own.event or setup.cohort.before:
             return OutcomeColumns(column, is_change=own.is_change)
-        return OutcomeColumns(column, self.counterpart(ours.baseline) or own.baseline)
+        baseline = self.counterpart(ours.baseline) or own.baseline
+        like = None if baseline is None else counterpart(baseline, self.cohort, self.trial)
+        return OutcomeColumns(column, None if ours.baseline is None and self._is_moved(setup, like) else baseline)
 
 
 def _survey(table: Table, where: str) -> Survey:
@@ -192,8 +224,12 @@ def _survey(table: Table, where: str) -> Survey:
 
 
 def _timed(survey: Survey, column: str, event: str) -> OutcomeColumns:
-    unit = unit_in_name(column) or unit_in_name(survey[column].label)
-    return OutcomeColumns(column, event=event, event_values=suggest_event_values(survey.table[event]), time_unit=unit)
+    """With the start of a date, if only one column can be meant."""
+    unit = "days" if is_date(survey[column]) else unit_in_name(column) or unit_in_name(survey[column].label)
+    columns = OutcomeColumns(
+        column, event=event, event_values=suggest_event_values(survey.table[event]), time_unit=unit
+    )
+    return replace(columns, start=Likely(survey, Setup(outcomes=(OutcomeSetup(columns),)), "trial", 0).plain_start)
 
 
 def _only(labels: tuple[str, ...]) -> str | None:
