@@ -72,9 +72,10 @@ def _read_scores(sources: Sequence[Source]) -> Outcome:
     if not levels.words:
         issues += about_two_codes(columns[0], columns[len(sources) - 1], place)
     measured = {s.side: Measured(values["outcome", s.side], values.get(("baseline", s.side))) for s in sources}
-    for side, exposure in read_exposures(sources, {side: own.outcome for side, own in measured.items()}).items():
-        measured[side] = replace(measured[side], outcome=measured[side].outcome / exposure, exposure=exposure)
-    issues += () if levels.words else about_exposure(sources)
+    counts = {side: own.outcome for side, own in measured.items()}
+    for side, exposure in read_exposures(sources, counts).items():
+        measured[side] = replace(measured[side], outcome=counts[side] / exposure, exposure=exposure)
+    issues += () if levels.words else about_exposure(sources, counts)
     categories = tuple(column for column in columns if levels.words or column.has_had_two_values)
     return Outcome(measured, levels, categories, (*issues, *levels.issues))
 

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from och_core.clues.balance import chance_of_imbalance
 from och_core.clues.column import Column
-from och_core.clues.dates import is_date
+from och_core.clues.dates import is_date, read_dates
 from och_core.clues.traits import trait_of
 from och_core.clues.words import phrase
 
@@ -86,21 +88,30 @@ def marks_rows(column: Column) -> bool:
 
 def events_of(time: Column, candidates: Iterable[Column]) -> list[tuple[Column, str, int]]:
     """The `event_columns` that may belong to this time, best first: each with a reason and a strength from 1 up."""
-    if not (is_time(time) or is_date(time)):
+    if not (candidates := list(candidates)):
+        return []
+    if is_dated := is_date(time):
+        time = replace(time, values=pd.Series(next(iter(read_dates(time.values).values())), name=time.name))
+    elif not is_time(time):
         candidates = [column for column in candidates if _censors(column, time)]
-    found = []
+    found, is_end = [], is_dated or is_named_as_survival(time) or time.says(_ANALYSIS_VALUE)
     for column in candidates:
-        shares_name = _shares_name(time, column)
-        # Whoever has the event leaves early, and whoever is censored mostly stays to the end.
-        is_related = chance_of_imbalance(time, column.codes + (column.level_count == 1)) < 0.01
+        shares_name, is_related = _shares_name(time, column), _are_related(time, column)
         is_named = column.says(_CENSORING) or column.says(_STATUS)
-        is_beside = abs(column.position - time.position) == 1
-        is_end = is_named_as_survival(time) or time.says(_ANALYSIS_VALUE) or is_date(time)
+        # A name as bare as "days" gets its meaning from its neighbour.
+        is_beside = (abs(column.position - time.position) == 1) * (1 + 2 * (not _subject(time) and not is_end))
         strength = 3 * shares_name + is_named + 2 * is_related + is_beside + is_end - 1
         if strength > 0:
             reason = "named like the time" if shares_name else "named as an event"
             found.append((column, reason + ", and the times differ with it" * is_related, strength))
     return sorted(found, key=lambda event: -event[2])
+
+
+def _are_related(time: Column, event: Column) -> bool:
+    """Whoever has the event leaves early, and whoever is censored mostly stays to the end, or has no time at all."""
+    groups = event.codes + (event.level_count == 1)
+    timed = [np.mean(time.codes[groups == group] >= 0) for group in np.unique(groups[groups >= 0])]
+    return np.ptp(timed) > 0.5 or chance_of_imbalance(time, groups) < 0.01
 
 
 def _censors(column: Column, time: Column) -> bool:

@@ -11,19 +11,15 @@ from och_core.clues.column import Column
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
-_MONTHS = {
-    name: str(number)
-    for number, names in enumerate(
-        ["jan ene gen", "feb fev fév", "mar mär mrz mrt", "apr abr avr", "may mai mei mag", "jun juin giu", "jul juil lug", "aug ago aou aoû", "sep set", "oct okt ott out", "nov", "dec dez dic déc"],
-        start=1,
-    )
-    for name in names.split()
-}
+_MONTH_NAMES = (
+    *("jan ene gen", "feb fev fév", "mar mär mrz mrt", "apr abr avr", "may mai mei mag", "jun juin giu"),
+    *("jul juil lug", "aug ago aou aoû", "sep set", "oct okt ott out", "nov", "dec dez dic déc"),
+)
+_MONTHS = {name: str(number + 1) for number, names in enumerate(_MONTH_NAMES) for name in names.split()}
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})(?:st|nd|rd|th)?"
 _GAP = r"(?:[-/., ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
-_DATE = re.compile(
-    rf"{_PART}{_GAP}{_PART}{_GAP}(\d{{1,4}})\.?(?:[ t:,]+(\d\d?):(\d\d)(?::[\d.]+)? ?([ap]m)?(?:z| ?[-+][\d:]+| utc)?)?"
-)
+_TIME_OF_DAY = r"[ t:,]+(\d\d?):(\d\d)(?::[\d.]+)? ?([ap]m)?(?:z| ?[-+][\d:]+| utc)?"
+_DATE = re.compile(rf"{_PART}{_GAP}{_PART}{_GAP}(\d{{1,4}})\.?(?:{_TIME_OF_DAY})?")
 _LAST_YEAR = 2200  # A later date, as 9999-12-31, stands for "not yet".
 _CENTURY_TURNS = 50
 # Day numbers start from 1970 (R, Unix), 1960 (SAS, Stata), 1899 (Excel) or 1582 (SPSS), and may count seconds.
@@ -35,7 +31,9 @@ _LONGEST_SPAN = 40 * 365
 
 def is_date(column: Column) -> bool:
     """Whether it holds dates: typed, written out, or as a program's day numbers."""
-    return column.level_count > 1 and bool(read_dates(column.values.dropna().iloc[:200]))
+    if column.level_count < 2 or (column.kind == "number" and column.span[1] < _DAY_NUMBERS[0][0]):
+        return False
+    return bool(read_dates(column.values.dropna().iloc[:200]))
 
 
 def read_dates(values: pd.Series) -> dict[str, Floats]:

@@ -80,8 +80,6 @@ def _is_another_measure(survey: Survey, outcome: Column, baseline: Column) -> bo
 def about_censoring(survey: Survey, outcome: Any) -> Iterator[str]:
     """An outcome that looks like a censored time, and is used as an ordinary number."""
     time = survey[outcome]
-    if not is_time(time):
-        return
     harm = (
         "Used as an ordinary number, a patient whose follow-up ended counts as having had the event that day, and "
         "the result is wrong."
@@ -92,7 +90,7 @@ def about_censoring(survey: Survey, outcome: Any) -> Iterator[str]:
             f"'{outcome}' looks like a time to an event, with '{event}' saying whether it happened. {harm} "
             f"Give '{event}' as its event column."
         )
-    elif is_named_as_survival(time) or ends_together(time):
+    elif is_named_as_survival(time) or (is_time(time) and ends_together(time)):
         yield (
             f"'{outcome}' looks like a time to an event. {harm} Unless every patient had the event, give the "
             "column that says who did."

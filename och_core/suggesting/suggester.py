@@ -109,19 +109,17 @@ class Suggester:
             theirs = self.cohort_columns(setup, ours)
             if ours.is_change and theirs.column is not None and not theirs.is_change:
                 ours = replace(ours, is_change=None)  # The files disagree, so the study should ask.
-            has_score = all(
-                columns.baseline or (file.before and file.patient and not columns.event and not columns.is_change)
-                for columns, file in ((ours, setup.trial), (theirs, setup.cohort))
-            )
             name = "" if ours.event else self.trial[column].caption
-            outcome = OutcomeSetup(ours, theirs, current_score=has_score, name=name)
+            outcome = OutcomeSetup(ours, theirs, name=name)
         used = (outcome.trial.column, outcome.trial.event)
-        return replace(
+        setup = replace(
             setup,
             outcomes=(*setup.outcomes[:index], outcome, *setup.outcomes[index + 1 :]),
             covariates=tuple(name for name in setup.covariates if name not in used),
             adjust_for=tuple(n for n in setup.adjust_for if n not in (outcome.cohort.column, outcome.cohort.event)),
         )
+        is_bare_change = any(columns.is_change and not columns.baseline for columns in (outcome.trial, outcome.cohort))
+        return setup.with_outcome(index, current_score=setup.has_current_score(index) and not is_bare_change)
 
     def outcome_columns(
         self, setup: Setup, side: Side, column: str | None, beside: OutcomeColumns | None = None

@@ -178,7 +178,7 @@ class Clock:
         fewest = min(np.sum(gaps < 0) for gaps in days.values())
         distinct = {gaps.tobytes(): order for order, gaps in reversed(days.items()) if np.sum(gaps < 0) == fewest}
         # Dates that are all the first of a month are likelier than dates that are all in January.
-        return sorted(reversed(distinct.values()), key=lambda order: -_months_in(_in(ends, order)))
+        return sorted(distinct.values(), key=lambda order: (-_months_in(_in(ends, order)), order))
 
     def _days(self, name: str, readings: dict[str, Floats], order: str) -> Floats:
         are_numbers = (types.is_numeric_dtype(self.source.column(n or "")) for n in (self.source.columns.start, name))

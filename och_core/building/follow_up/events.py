@@ -83,6 +83,11 @@ class Events:
         told = None if self.further else self.source.columns.blank_is_no_event
         return not self.others if told is None else told
 
+    @property
+    def reads_backwards(self) -> bool:
+        is_marked = names_censoring(self.name)
+        return any(key == "1" if is_marked else key != "0" and reads_as_no_event(key) for key in self.chosen)
+
     def read(self) -> Floats:
         """1 for the event, `COMPETING`, 0 for neither, and NaN for unknown."""
         meanings = dict.fromkeys(self.chosen, 1.0) | dict.fromkeys(self.competing, float(COMPETING))
@@ -90,7 +95,11 @@ class Events:
         return np.nan_to_num(happened) if self.blank_is_no_event else happened
 
     def questions(self) -> Iterator[Issue]:
-        yield from self._about_reversal()
+        if self.reads_backwards:
+            yield from self.ask_if_backwards(
+                f"In the {self.source.side}, {quoted(self.chosen.values())} in '{self.name}' is taken as the event, "
+                "but reads as its absence, so it may be coded backwards."
+            )
         yield from self._about_blanks()
         yield from self._about_further_values()
 
@@ -108,14 +117,6 @@ class Events:
 
     def _meaning(self, values: tuple[str, ...]) -> Option:
         return Option(f"The event is {quoted(values)} in '{self.name}'", in_each_file(self.source, event_values=values))
-
-    def _about_reversal(self) -> Iterator[Issue]:
-        is_marked = names_censoring(self.name)
-        if any(key == "1" if is_marked else key != "0" and reads_as_no_event(key) for key in self.chosen):
-            yield from self.ask_if_backwards(
-                f"In the {self.source.side}, {quoted(self.chosen.values())} in '{self.name}' is taken as the event, but "
-                "reads as its absence, so it may be coded backwards."
-            )
 
     def _about_blanks(self) -> Iterator[Issue]:
         source, blanks = self.source, int(self.column.isna().sum())

@@ -71,7 +71,8 @@ def about_reversal(
     if len(files) == 2 and not any(signs):
         signs = [_opposite(files, horizon)] * 2
     for source, sign in zip(sources, signs, strict=True):
-        if sign and (events := Endings(Clock(source, source.columns.column or "")).events) is not None:
+        events = Endings(Clock(source, source.columns.column or "")).events if sign else None
+        if events is not None and not events.reads_backwards:  # That is asked about already.
             yield from events.ask_if_backwards(f"The {source.side}'s event may be coded backwards: {sign}.")
 
 

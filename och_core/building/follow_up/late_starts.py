@@ -81,7 +81,8 @@ def _from_landmark(clock: Clock, at_risk: AtRisk, landmark: float) -> AtRisk:
         f"The {source.side}'s time counts from a landmark at {FollowUp(landmark, clock.unit).say(landmark)}. Follow-up "
         f"had ended by then in {counted(int(gone.sum()), 'row')}, which are left out as having no treatment to compare."
     )
-    late = f" Treatment began later in {counted(count, 'row')}, which {'are left out' if is_active else 'count as control'}."
+    fate = "are left out" if is_active else "count as control"
+    late = f" Treatment began later in {counted(count, 'row')}, which {fate}."
     entry = None if at_risk.entry is None else np.maximum(at_risk.entry - landmark, 0.0)
     return AtRisk(
         np.where(gone, np.nan, at_risk.time - landmark), entry, arm, (*at_risk.notes, note + late * bool(count))
@@ -91,17 +92,16 @@ def _from_landmark(clock: Clock, at_risk: AtRisk, landmark: float) -> AtRisk:
 def about_entry(clock: Clock, ending: Ending) -> Iterator[Issue]:
     source = clock.source
     for name in clock.likely.entry[:1] if source.columns.entry is None else ():
-        if _are_periods(clock.times(name, "entry"), ending.time):
+        if name in clock.likely.treatment_start or _are_periods(clock.times(name, "entry"), ending.time):
             return
         text = (
             f"In the {source.side}, follow-up hardly ever ends before '{name}'. Did patients come under observation "
             "only then? If so, those who had the event sooner are missing, and counting the time before makes the "
             "risks too low."
         )
-        option = Option(f"Patients are at risk only from '{name}'", _with_role(clock, name, entry=name))
         as_is, hint = f"Everyone was followed from the start: ignore '{name}'", f"If so, give entry={name!r}."
         key = f"entry {name}: {clock.measured}"
-        yield from ask(source.setup, key, source.place("entry"), text, option, as_is=as_is, hint=hint)
+        yield from ask(source.setup, key, source.place("entry"), text, _as_entry(clock, name), as_is=as_is, hint=hint)
 
 
 def about_treatment_start(clock: Clock) -> Iterator[Issue]:
@@ -127,9 +127,19 @@ def about_treatment_start(clock: Clock) -> Iterator[Issue]:
             "last until then, which makes any treatment look good. A landmark compares those still at risk at one "
             "time, by the treatment that they had then. Does treatment start late?"
         )
-        as_is, hint = f"Treatment starts with the clock: ignore '{name}'", "If so, give treatment_start and landmark."
+        as_is, hint = (
+            f"Treatment starts with the clock: ignore '{name}'",
+            "For a late start, give treatment_start and landmark.",
+        )
+        if name in clock.likely.entry and source.columns.entry is None:
+            text += " Or did those patients only come under observation then?"
+            options, hint = [*options, _as_entry(clock, name)], f"{hint} For a late entry, give entry={name!r}."
         key = f"treatment start {name}: {clock.measured}"
         yield from ask(source.setup, key, source.place("entry"), text, *options, as_is=as_is, hint=hint)
+
+
+def _as_entry(clock: Clock, name: str) -> Option:
+    return Option(f"Patients are at risk only from '{name}'", _with_role(clock, name, entry=name))
 
 
 def _with_role(clock: Clock, name: str, **role: str) -> PlainSetup:

@@ -84,8 +84,7 @@ class Likely:
         found = [
             column
             for column, times in self._waits.items()
-            if column.name not in self.treatment_start and np.mean(~np.isnan(times)) > 0.1
-            if comes_first(times, self._ends, is_named=column.says(_ENTRY))
+            if not column.says(_TREATING) and comes_first(times, self._ends, is_named=column.says(_ENTRY))
         ]
         return _named(self._columns.entry, sorted(found, key=lambda column: not column.says(_ENTRY)))
 
@@ -99,7 +98,7 @@ class Likely:
                 is_theirs = np.mean((times[control] > 0) & (times[control] < self._ends[control])) < 0.1
                 is_named = column.says(_TREATING) and (is_time(column) or is_date(column) or column.says(_START))
                 waits = np.where(treated, times, np.nan)
-                if (is_theirs or is_named) and comes_first(waits, self._ends, is_named):
+                if (is_named or (is_theirs and not column.says(_ENTRY))) and comes_first(waits, self._ends, is_named):
                     found.append(column)
         return _named(self._columns.treatment_start, found)
 

@@ -35,19 +35,19 @@ def read_exposures(sources: Sequence[Source], counts: dict[Side, Floats]) -> dic
     return exposures
 
 
-def about_exposure(sources: Sequence[Source]) -> Iterator[Issue]:
+def about_exposure(sources: Sequence[Source], counts: dict[Side, Floats]) -> Iterator[Issue]:
     """A count with a time at risk beside it, and a rate in one file that would be held against counts in the other."""
     rated = next((source for source in sources if source.columns.exposure), None)
     for source in (source for source in sources if source.columns.exposure is None):
         name, clock = source.columns.column or "", Clock(source, source.columns.column or "")
-        found = clock.likely.exposure[:3]
+        found = () if np.any(counts[source.side] % 1 > 0) else clock.likely.exposure[:3]
         options = [
             Option(f"Compare '{name}' as a rate over '{own}'", in_each_file(source, own, exposure=own)) for own in found
         ]
         if rated is not None:
             text = (
                 f"The {rated.side}'s outcome is a rate over '{rated.columns.exposure}', but the {source.side} has no "
-                f"time at risk. Each of its counts in '{name}' is taken to be over one unit of that time. Is that right?"
+                f"time at risk. Each of its counts in '{name}' is taken to be over one unit of it. Is that right?"
             )
             key, as_is = f"no exposure: {name}", f"Each '{name}' is over one unit of '{rated.columns.exposure}'"
             hint = f"If not, add that column to the {source.side}."

@@ -14,10 +14,10 @@ from och_core.errors import InputWarning
 pytestmark = pytest.mark.filterwarnings("ignore::och_core.errors.InputWarning")
 
 
-def test_an_ordinary_pair_gets_no_warning_and_is_told_what_is_not_modelled(tables, study_of):
+def test_an_ordinary_pair_gets_no_warning_and_is_told_what_is_assumed(tables, study_of):
     study = study_of(*tables)
     assert study.warnings == ()
-    assert any("Competing events and late entry are not modelled" in note for note in study.notes)
+    assert any("taken to be still able to have it" in note for note in study.notes)
 
 
 @pytest.mark.parametrize("side", [0, 1])
@@ -85,7 +85,9 @@ def test_the_event_can_be_any_value_and_is_asked_for_where_unclear(tables, study
         ("status", ["Alive", "Dead"], ("Dead",)),
         ("status", ["censored", "stroke"], ("stroke",)),
         ("status", [1, 2], ()),
-        ("CNSR", [0, 1], ()),
+        ("CNSR", [0, 1, 2], ("0",)),
+        ("censored", [0, 1], ()),
+        ("status", ["Dead", None], ("Dead",)),
         ("status", ["alive", "dead", "transplant"], ()),
     ],
 )
@@ -108,7 +110,8 @@ def test_a_lower_time_to_death_is_not_quietly_taken_as_better(tables, study_of):
 
 def test_a_third_kind_of_ending_is_flagged_as_a_competing_event(tables, study_of):
     cohort = tables[1].assign(died=tables[1]["died"].mask(tables[1].index % 20 == 0, 2))
-    assert any("Competing events" in warning for warning in study_of(tables[0], cohort, event_value=1).warnings)
+    with pytest.warns(InputWarning, match="'2' in 'died' .* competing event"):
+        study_of(tables[0], cohort, event_value=1)
 
 
 @pytest.mark.parametrize("factor", [12, 365.25, 1 / 12])
