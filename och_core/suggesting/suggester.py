@@ -52,7 +52,9 @@ def suggest(trial: Table, cohort: Table | None, outcome: str | None = None, *, t
 class Suggester:
     """Looks at two tables once. Each method then returns a set-up with one choice and what safely follows from it."""
 
-    def __init__(self, trial: Table, cohort: Table | None) -> None:
+    def __init__(self, trial: Table, cohort: Table | None, *, randomised: bool = True) -> None:
+        """Beside a trial's paper the cohort stands in for the trial, and is not `randomised`."""
+        self._is_randomised = randomised
         self.trial = _survey(trial, "trial")
         self.cohort = None if cohort is None else _survey(cohort, "cohort")
 
@@ -76,11 +78,6 @@ class Suggester:
         setup = self.with_outcome(setup, 0, outcome or sure(outcomes))
         setup = self.with_covariates(setup, [offer.column for offer in self.covariates(setup) if offer.sure])
         return replace(setup, adjust_for=tuple(offer.column for offer in self.adjusters(setup) if offer.sure))
-
-    @property
-    def _is_randomised(self) -> bool:
-        """Beside a trial's paper, the cohort stands in for the trial."""
-        return self.trial is not self.cohort
 
     def with_treatment(self, setup: Setup, side: Side, column: str | None) -> Setup:
         """With its arms. The trial's choice carries over to the cohort."""

@@ -14,7 +14,9 @@ from och_core.suggesting import (
     Survey,
     counterpart,
     guess_arms,
+    offer_baselines,
     offer_covariates,
+    offer_events,
     offer_outcomes,
     suggest_rules,
 )
@@ -316,3 +318,32 @@ def test_a_legend_in_a_label_names_the_codes_and_the_arms(label, caption):
 
     other_way = Survey(trial.table, labels | {"sex": "1 = male, 2 = female"})
     assert "sex" not in suggest(trial, other_way).covariates
+
+
+def test_a_baseline_that_differs_between_the_arms_is_offered_but_not_guessed():
+    data = table("pain_pre|pain_post", arm=[0, 1])
+    moved = data.assign(pain_pre=data["pain_pre"] + 8 * data["arm"])
+    assert suggest(data, moved).outcomes[0].cohort.baseline == "pain_pre"
+    guessed = suggest(moved, data, "pain_post").outcomes[0]
+    assert (guessed.trial.baseline, guessed.cohort.baseline, guessed.current_score) == (None, None, False)
+    assert offer_baselines(Survey(moved), "pain_post")[0].column == "pain_pre"
+    assert Suggester(moved, moved, randomised=False).setup("pain_post").baseline == "pain_pre"
+
+
+@pytest.mark.parametrize(
+    ("name", "label"),
+    [
+        *((name, "") for name in ("weight_months", "CD4 count at six months", "viral_load_days", "survey_total")),
+        *(("q1", label) for label in ("Weight at time of visit", "Viral load, weeks on ART", "Appetite at one year")),
+    ],
+)
+def test_a_measure_that_is_taken_at_a_time_is_no_time_to_an_event(name, label):
+    data = table(name, died=[0, 1])
+    data[name] -= 10 * data["died"]
+    assert offer_events(Survey(data, {name: label}), name) == []
+    assert offer_events(Survey(data, {name: "Days to viral rebound"}), name)[0].column == "died"
+
+
+def test_administrative_columns_are_no_likely_outcomes():
+    data = table("age", "FU2_pain", arm=[0, 1], FU2_DONE=[0, 1, 1], week12_attended=[0, 1], final_form_complete=[0, 2])
+    assert [offer.column for offer in offer_outcomes(Survey(data), "arm")] == ["FU2_pain"]
