@@ -56,7 +56,7 @@ def scenario_workspace(scenario: "Scenario") -> Workspace:
     from och_core.patient_list import to_csv
 
     setup = replace(scenario.study().setup, title="Teaching scenario (simulated)").with_column("age", label="Age")
-    setup = setup.with_outcome(0, name="symptom score", unit="points", better="lower")
+    setup = setup.with_outcome(0, name="symptom score")
     files = {
         side: Upload.of(f"{side}.csv", to_csv(table)) for side, table in zip(SIDES, scenario.tables(), strict=True)
     }

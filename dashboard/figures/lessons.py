@@ -14,7 +14,7 @@ from och_core import Model
 from och_core.simulation.teaching import AGES, ARMS, HullByHand, Scenario
 
 _HEIGHT = 430
-_EFFECT_AXIS = {"title": "Drug minus placebo (points)", "range": [-18, 14]}
+_EFFECT_AXIS = {"title": "Drug minus placebo (lower is better)", "range": [-18, 14]}
 _LOOKS = {
     "rct": ("Trial only", TRIAL, "dash"),
     "obs": ("Cohort only", NEUTRAL, "dot"),
@@ -29,6 +29,14 @@ def _truth(scenario: Scenario) -> go.Scatter:
 
 def estimates(scenario: Scenario, models: dict[str, Model]) -> go.Figure:
     return styled(_add_effects(make_subplots(), scenario, models), _HEIGHT)
+
+
+def adjusting(scenario: Scenario, model: Model, unadjusted: Model) -> go.Figure:
+    """Once the adjustment is on, the earlier answer stays in view."""
+    figure = _add_effects(make_subplots(), scenario, {"robust": model})
+    if scenario.adjusted:
+        figure.add_trace(line(AGES, unadjusted.effect({"age": AGES}), "Without adjusting", NEUTRAL, "dot"))
+    return styled(figure, _HEIGHT - 50, yaxis_range=[-13, 6])
 
 
 def failure(scenario: Scenario, models: dict[str, Model]) -> go.Figure:

@@ -1,8 +1,10 @@
-"""Five short lessons, on simulated data with the truth drawn in."""
+"""Six short lessons, on simulated data with the truth drawn in."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from dashboard.examples import scenario_workspace
@@ -11,13 +13,16 @@ from dashboard.session import SCENARIO, Lessons, current_session
 from dashboard.views.common import bound, bound_to, chart, download, go_to, plain, show_finding
 from dashboard.wording.curve_match import curves_finding
 from dashboard.wording.hull import hull_finding
-from dashboard.wording.lessons import ASSUMPTIONS, GLOSSARY, PARTS, mixture_in_words
+from dashboard.wording.lessons import ASSUMPTIONS, GLOSSARY, PARTS, against_the_truth, mixture_in_words
+from dashboard.wording.selection import selection_finding
 from dashboard.workspace import SIDES
 from och_core import Model, fit_each
+from och_core.checks.evidence import Interval
 from och_core.patient_list import to_csv
 from och_core.simulation.teaching import HullByHand, Scenario
 
 _DRAWS = 8
+_PICKY_DOCTORS, _OLD = Scenario(frailty=4.0, picky=0.8), 80
 _DIALS: dict[str, tuple[str, Any, Any, Any]] = {
     "oldest_in_trial": ("Oldest patient in the trial", 35, 90, 5),
     "confounding": ("Confounding: how well doctors pick responders", 0.0, 1.0, 0.1),
@@ -27,6 +32,8 @@ _DIALS: dict[str, tuple[str, Any, Any, Any]] = {
     "sicker": ("Sicker patients get the drug (points sicker)", 0.0, 24.0, 4.0),
     "alike": ("All respond in part (1), not some in full (0)", 0.0, 1.0, 0.25),
     "hidden_harm": ("Harm to the oldest, hidden in the cohort (points)", 0.0, 10.0, 1.0),
+    "picky": ("How strictly doctors keep the drug for the fit", 0.0, 1.0, 0.2),
+    "recorded": ("Share of frailty that was recorded", 0.0, 1.0, 0.2),
 }
 
 
@@ -42,7 +49,7 @@ def show() -> None:
         **bound_to(lessons, "part"),
     )
     st.markdown(f"**{titles[lessons.part]}.** {PARTS[titles[lessons.part]]}")
-    (_problem, _hull, _mixture, _failure, _race)[lessons.part](lessons, *st.columns([3, 7], gap="medium"))
+    (_problem, _hull, _mixture, _failure, _adjusting, _race)[lessons.part](lessons, *st.columns([3, 7], gap="medium"))
     _take_away(lessons)
     st.expander("The five assumptions, in plain words").markdown(ASSUMPTIONS)
     st.expander("Glossary").markdown(GLOSSARY)
@@ -103,13 +110,26 @@ def _failure(lessons: Lessons, controls: Any, picture: Any) -> None:
         models = _models(scenario, "och2", "robust")
         chart(figures.failure(scenario, models), "och2 and the recommended method against the truth: effect and curve")
     checks = [
-        ("Does the trial fall inside the hull?", hull_finding(models["robust"])),
+        ("Do the trial and the records agree, as och2 needs?", hull_finding(models["och2"])),
         ("Do och2's curves match the trial?", curves_finding(models["och2"])),
-        ("Do the recommended method's?", curves_finding(models["robust"])),
+        ("Do the recommended method's curves?", curves_finding(models["robust"])),
     ]
     for column, (question, finding) in zip(st.columns(len(checks)), checks, strict=True):
         with column:
             show_finding(finding, plain(f"{question} {'Yes.' if finding.tone == 'passed' else finding.verdict}"))
+
+
+def _adjusting(lessons: Lessons, controls: Any, picture: Any) -> None:
+    is_on = lessons.scenarios.setdefault(lessons.part, _PICKY_DOCTORS).adjusted
+    controls.toggle("**Adjust for frailty**", **bound("adjusted", is_on, partial(lessons.turn, "adjusted")))
+    scenario = _dials(lessons, controls, "picky", "recorded")
+    model, unadjusted = (_models(each, "robust")["robust"] for each in (scenario, replace(scenario, adjusted=False)))
+    answer = Interval(*np.ravel(model.effect_estimate({"age": _OLD})).tolist())
+    controls.markdown(against_the_truth(_OLD, float(scenario.effect(np.array(_OLD))), answer))
+    with picture:
+        chart(figures.adjusting(scenario, model, unadjusted), "The recommended method against the truth, by age")
+        finding = selection_finding(model)
+        show_finding(finding, plain(f"{finding.question} {finding.verdict}"))
 
 
 def _race(lessons: Lessons, controls: Any, picture: Any) -> None:
@@ -125,9 +145,16 @@ def _race(lessons: Lessons, controls: Any, picture: Any) -> None:
             st.info("Start the race. It takes a few seconds.")
 
 
+def _start_again(lessons: Lessons) -> None:
+    lessons.scenarios.pop(lessons.part, None)
+    lessons.set_weights(Lessons.placebo_weight, Lessons.drug_weight)
+    lessons.age = Lessons.age
+
+
 def _take_away(lessons: Lessons) -> None:
     scenario = lessons.scenario
     with st.container(horizontal=True):
+        st.button("Start this part again", on_click=_start_again, args=(lessons,))
         st.button("Draw new patients", on_click=lessons.turn, args=("seed", scenario.seed + 1_000))
         if st.button("Send to the patient view"):
             with st.spinner("Fitting"):

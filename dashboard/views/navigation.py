@@ -36,7 +36,11 @@ def run(on_ready: Callable[[], object]) -> None:
         address = next(address for address, other in pages.items() if other is page)
         with st.container(key="wide" if address == "patient" else "set-up" if address in STEPS else "narrow"):
             if address in ("evidence", "list", "learn"):
-                shown = "simulated lessons, with no real patients" if address == "learn" else name
+                shown = (
+                    "a simulated drug against placebo, on a symptom score. No real patients"
+                    if address == "learn"
+                    else name
+                )
                 st.html(f'<p class="och-study">Study: <b>{escape(shown)}</b></p>')
             page.run()
 

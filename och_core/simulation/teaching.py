@@ -18,6 +18,7 @@ ARMS = ("Placebo", "Drug")
 _TRIAL_SIZE, _COHORT_SIZE = 800, 900
 _BETWEEN_PEOPLE, _BETWEEN_VISITS = 3.0, 1.5
 _PLACEBO_RESPONDERS = 0.5
+_PICKIEST_LOG_ODDS = 2.5
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class Scenario:
     patients on the drug were to begin with; and a `hidden_harm` to the oldest that the cohort does not show.
     With `alike`, from 0 to 1, the trial's patients share the response out evenly. That keeps every average, and
     breaks only the assumption about whole curves.
+
+    Each SD of `frailty` adds so many points to the score after treatment. Past the trial's age limit, `picky` doctors
+    keep the drug for the fit. The cohort's column holds the `recorded` share of frailty's variance, and may be
+    `adjusted` for.
     """
 
     oldest_in_trial: int = 65
@@ -41,6 +46,10 @@ class Scenario:
     hidden_harm: float = 0.0
     seed: int = 1
     alike: float = 0.0
+    frailty: float = 0.0
+    picky: float = 0.0
+    recorded: float = 0.6
+    adjusted: bool = False
 
     def effect(self, age: Floats) -> Floats:
         """The truth: drug minus placebo."""
@@ -49,7 +58,7 @@ class Scenario:
 
     def on_drug(self, age: float, scores: Floats) -> Components:
         """The true density of the score on the drug."""
-        at, sd = np.array(age), np.hypot(_BETWEEN_PEOPLE, _BETWEEN_VISITS)
+        at, sd = np.array(age), np.linalg.norm([_BETWEEN_PEOPLE, _BETWEEN_VISITS, self.frailty])
         shared = self._shared_out(np.array([[1.0], [0.0]]), self.responders)
         means = _usual(at) + self._harm(at) - shared * self._drug_response(at)
         responding, unchanged = np.exp(-0.5 * ((scores - means) / sd) ** 2) / (sd * np.sqrt(2 * np.pi))
@@ -75,6 +84,9 @@ class Scenario:
             outcome="score_after",
             baseline="score_before",
             rules=[f"age above {self.oldest_in_trial}"],
+            adjust_for=["frailty"] * self.adjusted,
+            unit="points",
+            higher_is_better=False,
         )
 
     def race(self, draw: int) -> dict[str, float]:
@@ -97,7 +109,8 @@ class Scenario:
         rng, count = np.random.default_rng([self.seed, in_trial]), _TRIAL_SIZE if in_trial else _COHORT_SIZE
         oldest = self.oldest_in_trial if in_trial else AGES[-1]
         age, sickness = np.floor(rng.uniform(AGES[0], oldest + 1, count)), rng.normal(size=count)
-        on_drug = rng.random(count) < 0.5
+        frail, error = np.random.default_rng([self.seed, in_trial, 1]).normal(size=(2, count))
+        on_drug = rng.random(count) < expit(-_PICKIEST_LOG_ODDS * self.picky * frail * (age > self.oldest_in_trial))
         share = np.where(on_drug, self.responders, _PLACEBO_RESPONDERS)
         level = _usual(age) + _BETWEEN_PEOPLE * sickness
         if not in_trial:
@@ -108,7 +121,10 @@ class Scenario:
         change = self._shared_out(responds, share) * full - self.placebo * ~on_drug if in_trial else responds * full
         before, after = level + rng.normal(0, _BETWEEN_VISITS, (2, count))
         columns = {"age": age.astype(int), "treatment": np.take(ARMS, on_drug.astype(int))}
-        return pd.DataFrame(columns | {"score_before": before.round(1), "score_after": (after + change).round(1)})
+        if self.frailty and not in_trial:
+            columns["frailty"] = (5 + np.sqrt(self.recorded) * frail + np.sqrt(1 - self.recorded) * error).round(1)
+        after = after + change + self.frailty * frail
+        return pd.DataFrame(columns | {"score_before": before.round(1), "score_after": after.round(1)})
 
 
 def _placebo_response(age: Floats) -> Floats:
