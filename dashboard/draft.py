@@ -81,11 +81,15 @@ class Draft:
     def suggester(self) -> "Suggester":
         from och_core.suggesting import Suggester
 
-        return Suggester(self.upload("trial").survey, self.upload("cohort").survey)
+        return Suggester(self.upload("trial").survey, self.upload("cohort").survey, randomised=not self.has_paper)
 
     @once
     def covariate_offers(self) -> list["Offer"]:
         return self.suggester.covariates(self.setup)
+
+    def outcome_offers(self, side: Side) -> list["Offer"]:
+        """A difference between the arms hints at an outcome, unless doctors chose the arms."""
+        return self.upload(side).likely_outcomes(None if self.has_paper else self.setup.file(side).treatment)
 
     @once
     def adjuster_offers(self) -> list["Offer"]:

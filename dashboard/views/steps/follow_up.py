@@ -141,7 +141,7 @@ class FollowUpControls:
             side,
             further[0].column if further else None,
             lambda setup, column: edits.further_time(form.draft.suggester, setup, self.index, side, position, column),
-            form.draft.upload(side).likely_outcomes(form.setup.file(side).treatment),
+            form.draft.outcome_offers(side),
             placeholder="None",
             help="The outcome is then whichever event comes first, as in “recurrence or death”.",
         )

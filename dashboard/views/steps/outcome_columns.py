@@ -45,7 +45,7 @@ def _offers(form: Form, index: int, side: Side) -> list[Offer]:
     """Another outcome's column is put forward again only where rows tell the two apart, as with PARAMCD."""
     others = [one.columns(side) for at, one in enumerate(form.setup.outcomes) if at != index]
     taken = [columns.column for columns in others if not columns.keep]
-    offers = form.draft.upload(side).likely_outcomes(form.setup.file(side).treatment)
+    offers = form.draft.outcome_offers(side)
     return [offer for offer in offers if offer.column not in taken]
 
 
