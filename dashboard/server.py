@@ -10,7 +10,7 @@ import threading
 import time
 import tomllib
 import webbrowser
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib import import_module
 from typing import Any
 
@@ -103,11 +103,29 @@ def serve(launch: Launch, host: str, port: int, names: Sequence[str], open_brows
 
     forbid_crash_dumps()
     _restrain_streamlit()
+    settings = streamlit_settings(host, port, names, launch.demo)
+    _refuse_unknown(settings)
     launch.to_environment()
     threading.Thread(target=_when_listening, args=(host, port, open_browser), daemon=True).start()
-    settings = streamlit_settings(host, port, names, launch.demo)
     bootstrap.load_config_options(settings)
     bootstrap.run(str(PACKAGE / "app.py"), False, [], settings)
+
+
+def _refuse_unknown(settings: Iterable[str]) -> None:
+    """Streamlit would only log a setting that it has renamed or retired, and go on without it."""
+    from streamlit import config
+
+    known = {name for name, option in config.get_config_options().items() if not option.is_expired()}
+    for name in settings:
+        if name not in known and name not in _PREFERENCES and not name.startswith("theme."):
+            raise _lacking(name)
+
+
+def _lacking(name: str) -> InputError:
+    return InputError(
+        f"This version of Streamlit or Starlette has no '{name}', on which the privacy of uploads rests. "
+        "Install the versions in OCH's constraints.txt."
+    )
 
 
 def _restrain_streamlit() -> None:
@@ -130,10 +148,7 @@ def _restrain_streamlit() -> None:
 
 def _replace(owner: object, name: str, value: object) -> None:
     if not hasattr(owner, name):
-        raise InputError(
-            f"This version of Streamlit or Starlette has no '{name}', on which the privacy of uploads rests. "
-            "Install the versions in OCH's constraints.txt."
-        )
+        raise _lacking(name)
     setattr(owner, name, value)
 
 

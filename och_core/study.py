@@ -2,10 +2,10 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import pandas as pd
 
@@ -13,12 +13,20 @@ from och_core.arrays import Mask
 from och_core.building import rewording
 from och_core.building.keywords import setup_of
 from och_core.building.novelty import remembering
+from och_core.building.published.studies import (
+    as_published,
+    build_from_paper,
+    needs_with_paper,
+    review_from_paper,
+    with_paper,
+)
 from och_core.building.review import review
-from och_core.building.sources import Source, Table, as_table
+from och_core.building.sources import Source, Table, Tables, as_table, checked_table
 from och_core.building.steps import Built, build_each
 from och_core.building.unadjusted import Unadjusted
 from och_core.building.word_questions import for_event
 from och_core.domain.profile import Profile
+from och_core.domain.records import Records
 from och_core.domain.rules import Rule
 from och_core.domain.scale import Kind, OutcomeType
 from och_core.errors import InputWarning
@@ -26,24 +34,32 @@ from och_core.setup import toml_file
 from och_core.setup.completeness import needs
 from och_core.setup.fit_key import fit_key
 from och_core.setup.issues import Issue
-from och_core.setup.parts import Side
+from och_core.setup.mirroring import mirrored
+from och_core.setup.parts import FurtherEvent, Side
 from och_core.setup.plain import PlainSetup
+from och_core.setup.published import PublishedTrial
+
+Trial: TypeAlias = Table | PublishedTrial | None
 
 
 class Study:
     """A randomised trial and an observational cohort, validated once.
 
-    The keywords are a short way to write a `Setup` of one outcome.
+    The keywords are a short way to write a `Setup` of one outcome. A column that is optional, such as `cluster` or
+    `entry`, is used in each table that has it, and one at least must.
 
     Parameters
     ----------
     trial, cohort
-        The two tables. They are not modified.
+        The two tables. They are not modified. The trial may be a `PublishedTrial`; names are then the cohort's.
     treatment, control, treated
         The column that holds the arm, and the two arms to compare. A list pools several arms into one.
         Other arms are left out.
     covariates
         Columns known before treatment: numeric, yes/no or categorical.
+    adjust_for
+        The cohort's own columns that were known before treatment, such as frailty: up to 200 numbers or categories,
+        with blanks. The trial need not have them, and they are never sliders. The paper's methods ignore them.
     outcome, baseline
         The outcome after and before treatment. Without `baseline` or `time` the cohort has one
         time step. The trial may lack the baseline.
@@ -54,13 +70,18 @@ class Study:
     patient
         A column that identifies patients, so that their rows are paired and counted once. In a
         table that lacks it, each row is another patient.
+    cluster, weight
+        A column of groups whose patients are not independent; and one that says how many patients a row stands for.
     rules
         Exclusion criteria, as `Rule` or as text such as "age above 65" or "age above 65 and sex is M".
         They narrow the trial only.
     current_score
         Also use each patient's own baseline as a covariate.
     categorical
-        Covariates whose numbers are codes.
+        Covariates, or columns to adjust for, whose numbers are codes.
+    bands, or_more
+        Columns whose numbers are cut into the other table's bands, or {column: labels}; and {column: number}, where
+        that number stands for all above it, as "90 or more".
     cohort_columns, cohort_arms, recode
         The cohort's own column names, as {trial's: cohort's}; its labels for control and treated;
         and its other labels, as {column: {cohort's: trial's}}.
@@ -77,6 +98,21 @@ class Study:
         For a time to an event, which `outcome` then holds, in the `unit` of time: the column that says whether
         the event happened; how far to look; the values that mean the event; the cohort's unit, if it differs; and
         words for the event and for its absence.
+    competing_value, cohort_competing_value, competing_name
+        The values of `event` that mean another event, which rules this one out; and words for it.
+    further_events
+        A list of (time, event) or (time, event, values). The outcome is whichever event comes first.
+    start, last_contact, follow_up_ends, cohort_follow_up_ends
+        The date that time counts from, if `outcome` holds dates. Where `outcome` is blank, follow-up ended at the
+        column `last_contact`, or else at the time `follow_up_ends`.
+    entry
+        When each row came under observation: a late entry, or the start of a period.
+    treatment_start, landmark
+        When treatment began, if that can be after time zero; and the time at which it is judged.
+    exposure
+        The time at risk over which `outcome` counts events. The outcome is then their rate.
+    better_word
+        For an outcome of two words, the one that is better. It replaces `higher_is_better`.
     outcome_name, unit, time_point, higher_is_better, kind, arm_names, labels, title, trial_source, cohort_source
         Words for the page and the handout. `labels` maps covariates to their names on screen.
 
@@ -106,7 +142,7 @@ class Study:
 
     def __init__(
         self,
-        trial: pd.DataFrame,
+        trial: pd.DataFrame | PublishedTrial,
         cohort: pd.DataFrame,
         *,
         treatment: str,
@@ -157,16 +193,28 @@ class Study:
         cluster: str | None = None,
         weight: str | None = None,
         exposure: str | None = None,
+        better_word: Any = None,
+        competing_name: str = "",
+        cohort_competing_value: Any = None,
+        further_events: Iterable[FurtherEvent | tuple[Any, ...]] = (),
+        last_contact: str | None = None,
+        follow_up_ends: float | None = None,
+        cohort_follow_up_ends: float | None = None,
+        treatment_start: str | None = None,
+        landmark: float | None = None,
+        bands: Iterable[str] | Mapping[str, Sequence[str]] = (),
+        or_more: Mapping[str, float] | None = None,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name not in ("self", "trial", "cohort")}
-        setup = Setup.of(setup_of(trial, cohort, keywords))
-        self._take(setup, build_each(setup, {"trial": trial, "cohort": cohort}, None))
+        setup = Setup.from_keywords(trial, cohort, **keywords)
+        self._take(setup, _built(setup, trial, cohort, None))
         self.warn()
 
     @classmethod
-    def of(cls, setup: "Setup", trial: pd.DataFrame, cohort: pd.DataFrame, outcome: int | None = None) -> Self:
+    def of(cls, setup: "Setup", trial: Trial, cohort: Table | None, outcome: int | None = None) -> Self:
         """As `Setup.study`, but it issues no warnings."""
-        return cls.__new__(cls)._take(setup, build_each(setup, {"trial": trial, "cohort": cohort}, outcome))
+        setup, trial, cohort = _with_trial(setup, trial, cohort)
+        return cls.__new__(cls)._take(setup, _built(setup, trial, cohort, outcome))
 
     def _take(self, setup: "Setup", outcomes: Sequence[Built]) -> Self:
         own, *others = outcomes
@@ -201,12 +249,15 @@ class Study:
     @property
     def unadjusted(self) -> Unadjusted:
         """The plain result in each arm, of the trial's patients who are analysed."""
-        return Unadjusted.of(self.trial, self.profile)
+        return self._unadjusted(self.trial)
 
     @property
     def unadjusted_before_rules(self) -> Unadjusted:
         """The same with those whom the rules remove, as the trial's own paper would have it."""
-        return Unadjusted.of(self._whole_trial, self.profile)
+        return self._unadjusted(self._whole_trial)
+
+    def _unadjusted(self, trial: Records) -> Unadjusted:
+        return as_published(self.profile) if self.profile.reported else Unadjusted.of(trial, self.profile)
 
 
 @dataclass(frozen=True)
@@ -224,24 +275,26 @@ class Setup(PlainSetup):
     def of(cls, plain: PlainSetup) -> Self:
         return cls(**{field.name: getattr(plain, field.name) for field in fields(plain)})
 
-    def study(self, trial: Table, cohort: Table, outcome: int | None = None) -> Study:
+    def study(self, trial: Trial = None, cohort: Table | None = None, outcome: int | None = None) -> Study:
         """The study of two tables, or of two files that are read as the set-up says.
 
-        It is the first outcome's, with the others' in `others`; or only that of the `outcome` at this position.
-        Open questions are issued as `InputWarning`. Raises `SetupError`, an `InputError`, if no study can be made.
+        With a paper, only the cohort is needed. It is the first outcome's, with the others' in `others`; or only
+        that of the `outcome` at this position. Open questions are issued as `InputWarning`. Raises `SetupError`, an
+        `InputError`, if no study can be made.
         """
-        study = Study.of(self, as_table(self, "trial", trial), as_table(self, "cohort", cohort), outcome)
+        study = Study.of(self, trial, cohort, outcome)
         study.warn()
         return study
 
     def needs(self) -> tuple[Issue, ...]:
         """What must still be chosen or put right, as far as that shows without the files."""
-        return tuple(needs(self))
+        return tuple(needs_with_paper(self) if self.published else needs(self))
 
-    def review(self, trial: Table, cohort: Table) -> Review:
+    def review(self, trial: Trial = None, cohort: Table | None = None) -> Review:
         """All issues, and the study if there can be one. It neither raises nor warns."""
-        issues, outcomes = review(self, trial, cohort)
-        return Review(issues, Study.__new__(Study)._take(self, outcomes) if outcomes else None)
+        setup, trial, cohort = _with_trial(self, trial, cohort)
+        issues, outcomes = review_from_paper(setup, cohort) if setup.published else review(setup, trial, cohort)
+        return Review(issues, Study.__new__(Study)._take(setup, outcomes) if outcomes else None)
 
     def table(self, side: Side, table: Table, outcome: int | None = None) -> pd.DataFrame:
         """One file's rows that are kept, recoded. Given an `outcome`, only that one's rows."""
@@ -249,11 +302,15 @@ class Setup(PlainSetup):
 
     def fit_key(self, outcome: int = 0) -> str:
         """A digest that changes when this outcome must be fitted again, and not with words or other outcomes."""
-        return fit_key(self, outcome)
+        return fit_key(self.completed(), outcome)
 
     def reword(self, profile: Profile, outcome: int = 0) -> Profile:
         """An outcome's profile, in this set-up's words."""
-        return rewording.reword(self, profile, outcome)
+        return rewording.reword(self.completed(), profile, outcome)
+
+    def completed(self) -> Self:
+        """With a paper, the trial's roles are the cohort's, and need not be written out."""
+        return mirrored(self) if self.published else self
 
     def to_toml(self) -> str:
         return toml_file.dumps(self)
@@ -271,6 +328,22 @@ class Setup(PlainSetup):
         return toml_file.read(cls, Path(path))
 
     @classmethod
-    def from_keywords(cls, trial: pd.DataFrame, cohort: pd.DataFrame, **keywords: Any) -> Self:
+    def from_keywords(cls, trial: pd.DataFrame | PublishedTrial, cohort: pd.DataFrame, **keywords: Any) -> Self:
         """What `Study`'s keywords say of these tables. Any of them may be left out."""
+        if isinstance(trial, PublishedTrial):
+            return cls.of(with_paper(setup_of(checked_table("cohort", cohort), cohort, keywords), trial, cohort))
         return cls.of(setup_of(trial, cohort, keywords))
+
+
+def _with_trial(setup: Setup, trial: Trial, cohort: Table | None) -> tuple[Setup, Table, Table]:
+    """A paper that is given replaces the set-up's. With either, one table is the cohort, and a trial's is ignored."""
+    if isinstance(trial, PublishedTrial):
+        return replace(setup, published=trial).completed(), cohort, cohort
+    return setup.completed(), trial, trial if setup.published and cohort is None else cohort
+
+
+def _built(setup: Setup, trial: Table, cohort: Table, outcome: int | None) -> list[Built]:
+    if setup.published:
+        return build_from_paper(setup, as_table(setup, "cohort", cohort), outcome)
+    tables: Tables = {"trial": as_table(setup, "trial", trial), "cohort": as_table(setup, "cohort", cohort)}
+    return build_each(setup, tables, outcome)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Annotated, Any
+from typing import Annotated, Any, get_type_hints
 
 import typer
 
@@ -19,6 +19,7 @@ Examples:
       --treatment arm --control Placebo --treated Drug --covariates age \\
       --outcome days --event died --horizon 1826 --harm nausea --better nausea:lower
   och fit trial.csv next_quarter.csv -o study.och --setup setup.toml
+  och fit registry.csv -o study.och --setup from_paper.toml
 """
 Texts = list[str] | None
 
@@ -28,8 +29,13 @@ def _help(text: str, metavar: str | None = None, *names: str) -> Any:
 
 
 def fit_study(
-    trial: Annotated[Path, typer.Argument(help="The randomised trial's file.")],
-    cohort: Annotated[Path, typer.Argument(help="The observational cohort's file.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="[TRIAL] COHORT",
+            help="The randomised trial's file, unless the set-up holds its paper; and the observational cohort's.",
+        ),
+    ],
     *,
     output: Annotated[
         Path | None, _help("The study file to write. Without it, fits nothing.", "FILE", "--output", "-o")
@@ -45,7 +51,8 @@ def fit_study(
     covariates: Annotated[
         Texts, _help("Columns known before treatment, with commas between.", "COLUMNS", "--covariates", "--covariate")
     ] = None,
-    without: Annotated[Texts, _help("Covariates to leave out after all.", "COLUMNS")] = None,
+    adjust_for: Annotated[Texts, _help("The cohort's own columns, known before treatment.", "COLUMNS")] = None,
+    without: Annotated[Texts, _help("Covariates, or columns to adjust for, to leave out after all.", "COLUMNS")] = None,
     outcome: Annotated[str | None, _help("The outcome after treatment.", "COLUMN")] = None,
     add_outcome: Annotated[Texts, _help("A further outcome.", "COLUMN")] = None,
     harm: Annotated[Texts, _help("An outcome that is a harm.", "COLUMN")] = None,
@@ -64,24 +71,40 @@ def fit_study(
     ] = None,
     event_value: Annotated[Texts, _help("Its values that mean the event, with commas between. [OF]", "LABELS")] = None,
     horizon: Annotated[Texts, _help("How far to look, in the trial's unit of time. [O]", "TIME")] = None,
+    competing_value: Annotated[Texts, _help("Its values that mean a competing event. [OF]", "LABELS")] = None,
+    further_event: Annotated[
+        Texts, _help("Another event that counts if it comes first. [OF]", "TIME:EVENT[=LABELS]")
+    ] = None,
+    start: Annotated[Texts, _help("The date that time counts from, if the outcome is a date. [OF]", "COLUMN")] = None,
+    last_contact: Annotated[Texts, _help("When follow-up ended, where the outcome is blank. [OF]", "COLUMN")] = None,
+    follow_up_ends: Annotated[Texts, _help("The same, as one time for everyone. [OF]", "TIME")] = None,
+    entry: Annotated[Texts, _help("When each row came under observation. [OF]", "COLUMN")] = None,
+    treatment_start: Annotated[Texts, _help("When treatment began, if after time zero. [OF]", "COLUMN")] = None,
+    landmark: Annotated[Texts, _help("Count only those still at risk then, as treated by then. [O]", "TIME")] = None,
+    exposure: Annotated[Texts, _help("The time at risk over which the outcome counts events. [OF]", "COLUMN")] = None,
     time: Annotated[Texts, _help("For one row per visit: the visit column. [F]", "COLUMN")] = None,
     before: Annotated[Texts, _help("Its value before treatment. [F]", "LABEL")] = None,
     after: Annotated[Texts, _help("Its value after treatment. [OF]", "LABEL")] = None,
     patient: Annotated[Texts, _help("A column that identifies patients. [F]", "COLUMN")] = None,
+    cluster: Annotated[Texts, _help("Groups whose patients are not independent, as practices. [F]", "COLUMN")] = None,
+    weight: Annotated[Texts, _help("How many patients each row stands for. [F]", "COLUMN")] = None,
     exclude: Annotated[Texts, _help("Such as 'age above 65' or 'age above 60 and diabetes is yes'.", "RULE")] = None,
     keep: Annotated[Texts, _help("Use only rows with this value. [OF]", "COLUMN=VALUE")] = None,
     missing: Annotated[Texts, _help("Read this value as missing. [F]", "COLUMN=VALUE")] = None,
     multiply: Annotated[Texts, _help("Convert a column's unit. [F]", "COLUMN=FACTOR")] = None,
     recode: Annotated[Texts, _help("Read a label of the cohort as another. [F]", "COLUMN:OLD=NEW")] = None,
+    or_more: Annotated[Texts, _help("This number stands for all above it, as in age=90. [F]", "COLUMN=NUMBER")] = None,
+    bands: Annotated[Texts, _help("Cut numbers into the other file's bands. [F]", "COLUMN[=LABELS]")] = None,
     categorical: Annotated[Texts, _help("Covariates whose numbers are codes.", "COLUMNS")] = None,
     cohort_column: Annotated[Texts, _help("The cohort's name for a column.", "TRIAL=COHORT")] = None,
     cohort_control: Annotated[str | None, _help("The cohort's control arm, if its label differs.", "LABEL")] = None,
     cohort_treated: Annotated[str | None, _help("The cohort's treated arm, if its label differs.", "LABEL")] = None,
-    better: Annotated[Texts, _help("Which direction is better: lower, higher or neither. [O]", "WAY")] = None,
+    better: Annotated[Texts, _help("Lower, higher or neither; or the outcome's better word. [O]", "WAY|WORD")] = None,
     outcome_name: Annotated[Texts, _help("The outcome's, or the event's, name on screen. [O]", "TEXT")] = None,
     unit: Annotated[Texts, _help("The outcome's unit; for a time, days, weeks, months or years. [OF]", "TEXT")] = None,
     time_point: Annotated[Texts, _help("When the outcome is measured, such as '12 weeks'. [O]", "TEXT")] = None,
     event_free: Annotated[Texts, _help("Words for no event, such as 'alive and well'. [O]", "TEXT")] = None,
+    competing_name: Annotated[Texts, _help("The competing event's name on screen. [O]", "TEXT")] = None,
     control_name: Annotated[str | None, _help("The control's name on screen.", "TEXT")] = None,
     treated_name: Annotated[str | None, _help("The treatment's name on screen.", "TEXT")] = None,
     label: Annotated[Texts, _help("A covariate's name on screen.", "COLUMN=NAME")] = None,
@@ -93,6 +116,9 @@ def fit_study(
     trial_read: Annotated[Texts, _help(f"How to read the trial's file. {READING_HELP}", "KEY=VALUE")] = None,
     cohort_read: Annotated[Texts, _help("The same, for the cohort's file.", "KEY=VALUE")] = None,
     confirm: Annotated[Texts, _help("Answer a question with 'it is right as it is'.", "QUESTION")] = None,
+    set: Annotated[
+        Texts, _help("Any key of a set-up file, last of all: outcomes.2.bounds=[0,10].", "KEY=VALUE")
+    ] = None,
 ) -> None:
     """Fit a study, check it, and write a study file for the dashboard.
 
@@ -105,4 +131,5 @@ def fit_study(
     options = SimpleNamespace(**locals())
     from dashboard.commands.running_fit import run
 
+    options.repeatable = {name for name, kind in get_type_hints(fit_study).items() if kind == Texts}
     run(options)

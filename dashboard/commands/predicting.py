@@ -8,8 +8,8 @@ from typing import Literal
 
 import typer
 
+from dashboard.commands.filling import outcome_columns
 from dashboard.commands.inputs import ambiguity, check_output, read, reading_setup
-from dashboard.commands.outcome_options import outcome_columns
 from dashboard.commands.terminal import progress_bar, say
 from dashboard.commands.values import number, scoped
 from dashboard.wording.quantities import Terms
@@ -70,12 +70,12 @@ def _goals(model: Model, texts: GoalTexts) -> list[Goal | None]:
     for direction, values in texts.items():
         for value in scoped(values, names):
             if value.outcome is None and model.setup is not None:
-                (value,) = scoped([value.text], outcome_columns(model.setup))
+                (value,) = scoped([value.value], outcome_columns(model.setup))
             index = value.outcome or 0
             if (known := goals[index]) is not None and known.direction != direction:
                 raise InputError("Give one goal for an outcome: either --at-most or --at-least.")
             goals[index] = Goal(
-                direction, _value(model.outcomes[index], f"--{direction.replace(' ', '-')}", value.text)
+                direction, _value(model.outcomes[index], f"--{direction.replace(' ', '-')}", value.value)
             )
     return goals
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from dashboard.commands.answers import Flag, flags_between, outcome_prefix, typed
-from dashboard.commands.naming import Files
+from dashboard.commands.answers import Flag, Replay, flags_between, outcome_prefix, typed
 from och_core import Setup
+from och_core.building.naming import Files
 from och_core.errors import quoted
 from och_core.once import once
 from och_core.setup import Issue
@@ -24,8 +24,8 @@ _MOST_ANSWERS = 12
 class Asker:
     """Puts issues to someone at the command line."""
 
-    def __init__(self, setup: Setup, files: Files) -> None:
-        self.setup, self.files = setup, files
+    def __init__(self, setup: Setup, files: Files, replay: Replay) -> None:
+        self.setup, self.files, self.replay = setup, files, replay
 
     def texts(self, issues: Iterable[Issue]) -> list[str]:
         """One option usually settles both files, so the cohort's need is left out while the trial has the same."""
@@ -43,8 +43,11 @@ class Asker:
 
     def _text(self, issue: Issue) -> str:
         text = _IN_BRACKETS.sub(lambda found: ", ".join(_KEYWORDS[name] for name in found[0].split(", ")), issue.text)
-        answers = [(option.label, flags_between(self.setup, Setup.of(option.setup))) for option in issue.options]
-        answers = [*self._likely(issue), *answers[:_MOST_ANSWERS]]
+        options = (*issue.options[:-1][: _MOST_ANSWERS - 1], *issue.options[-1:])
+        answers = [
+            (one.label, flags_between(self.setup, Setup.of(one.setup).completed(), self.replay)) for one in options
+        ]
+        answers = [*self._likely(issue), *answers]
         lines = (f"    {typed(flags)}    {meaning}".rstrip() for meaning, flags in answers if flags)
         return "\n".join([f"{_HEADINGS[issue.severity]}: {text}", *lines])
 

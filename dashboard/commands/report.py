@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from dashboard.wording.checks import NOT_PROOF, VERDICT_NAMES, findings, trial_only
 from dashboard.wording.methods import weights_in_words
 from dashboard.wording.readback import read_back
 from dashboard.wording.tipping import QUESTION, Stakes
+from dashboard.wording.usability import ANSWERS, usability
+from dashboard.wording.usability import QUESTION as CAN_IT_BE_USED
 from och_core import Model, Study
 
 
@@ -24,15 +24,16 @@ def study_in_words(study: Study) -> Iterator[str]:
 def checks_in_words(model: Model) -> Iterator[str]:
     for outcome in model.outcomes:
         yield f"\nChecks of {outcome.profile.outcome.name}"
+        usable = usability(outcome)
+        yield f"{CAN_IT_BE_USED} {usable.headline}"
+        yield from (f"  {group.who}: {ANSWERS[group.tone]}. {group.why}" for group in usable.groups)
         if outcome.profile.trial_only:
             yield trial_only(outcome)
             continue
         yield from weights_in_words(outcome)
         for finding in findings(outcome):
-            advice = "" if finding.tone == "passed" else f" {finding.advice}"
-            yield f"{VERDICT_NAMES[finding.tone]}: {finding.question} {finding.verdict}{advice}"
-        # A patient of whom nothing is known is not excluded, so this speaks of the cohort's excluded patients.
-        unknown = pd.DataFrame({covariate.name: [None] for covariate in outcome.profile.covariates})
-        if stakes := Stakes.of(outcome, unknown):
+            more = () if finding.tone == "passed" else (finding.detail, finding.advice)
+            yield " ".join(filter(None, (f"{VERDICT_NAMES[finding.tone]}:", finding.question, finding.verdict, *more)))
+        if stakes := Stakes.of(outcome):
             yield f"{QUESTION} {stakes}"
     yield f"{NOT_PROOF}\n"

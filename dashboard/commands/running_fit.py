@@ -4,17 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from types import SimpleNamespace as Options
 
-from dashboard.commands.answers import typed
-from dashboard.commands.filling import filled_in
+import typer
+
+from dashboard.commands.answers import Flag, typed
+from dashboard.commands.filling import with_options
 from dashboard.commands.inputs import ambiguity, check_output, read, reading_setup
-from dashboard.commands.naming import Files
 from dashboard.commands.questions import Asker
 from dashboard.commands.report import checks_in_words, study_in_words
 from dashboard.commands.terminal import say
 from och_core import InputError, Model, Setup, Study, fit, load
+from och_core.building.naming import Files
 from och_core.model import OUTDATED
 from och_core.reading import Reading
-from och_core.setup import SIDES, Issue, Side
+from och_core.setup import SIDES, Issue, ReadSetup, Side
 from och_core.storage.contents import PATIENTS_WARNING
 from och_core.writing import write_atomically
 
@@ -22,17 +24,21 @@ _ZIP = b"PK"
 
 
 def run(options: Options) -> None:
-    paths: dict[Side, Path] = {"trial": options.trial, "cohort": options.cohort}
-    _check_outputs(options, list(paths.values()))
-    setup = Setup() if options.setup is None else _saved_setup(options.setup)
-    for side in SIDES:
-        how = reading_setup(f"--{side}-read", getattr(options, f"{side}_read"), setup.file(side).reading)
-        setup = setup.with_file(side, reading=how)
-    readings = {side: read(path, setup.file(side).reading) for side, path in paths.items()}
-    tables = {side: reading.table for side, reading in readings.items()}
+    _check_outputs(options, options.files)
+    saved = Setup() if options.setup is None else _saved_setup(options.setup)
+    paths = _paths(options.files, saved)
+    readings = {side: read(path, _reading(saved, options, side)) for side, path in paths.items()}
+    # A paper goes by the cohort's names.
+    tables = {side: readings.get(side, readings["cohort"]).table for side in SIDES}
 
-    setup = filled_in(setup, options, tables)
-    review, asker = setup.review(tables["trial"], tables["cohort"]), Asker(setup, Files(tables, {}))
+    def setup_with(flags: Sequence[Flag]) -> Setup:
+        given, setup = _with_flags(options, flags), saved
+        for side in SIDES:
+            setup = setup.with_file(side, reading=_reading(saved, given, side))
+        return with_options(setup, given, tables).completed()
+
+    setup = setup_with(())
+    review, asker = setup.review(tables["trial"], tables["cohort"]), Asker(setup, Files(tables, {}), setup_with)
     # Whatever else seems wrong may follow from a misread value, so these are asked first and alone.
     if doubts := list(_doubts_about_reading(review.issues, paths, readings)):
         raise InputError("\n".join(doubts))
@@ -59,6 +65,30 @@ def run(options: Options) -> None:
         say(line, is_result=True)
 
 
+def _paths(files: Sequence[Path], setup: Setup) -> dict[Side, Path]:
+    sides = SIDES if setup.published is None else SIDES[1:]
+    if len(files) != len(sides):
+        both = "Give the trial's file and the cohort's; or only the cohort's, with a --setup that holds a paper."
+        raise typer.BadParameter(both if len(sides) > 1 else "The set-up holds a paper. Give only the cohort's file.")
+    return dict(zip(sides, files, strict=True))
+
+
+def _reading(setup: Setup, options: Options, side: Side) -> ReadSetup:
+    return reading_setup(f"--{side}-read", getattr(options, f"{side}_read"), setup.file(side).reading)
+
+
+def _with_flags(options: Options, flags: Sequence[Flag]) -> Options:
+    """As if these had been typed last."""
+    given = dict(vars(options))
+    for flag, *values in flags:
+        name = flag.removeprefix("--").removeprefix("no-").replace("-", "_")
+        if name in options.repeatable:
+            given[name] = [*(given[name] or ()), *values]
+        else:
+            given[name] = values[0] if values else not flag.startswith("--no-")
+    return Options(**given)
+
+
 def _check_outputs(options: Options, inputs: Sequence[Path]) -> None:
     saved = [options.setup] if options.setup is not None else []
     is_study = bool(saved) and _is_study_file(options.setup)
@@ -81,7 +111,7 @@ def _is_study_file(path: Path) -> bool:
 
 def _saved_setup(path: Path) -> Setup:
     if not _is_study_file(path):
-        return Setup.load(path)
+        return Setup.load(path).completed()
     model = load(path)
     if model.setup is None:
         say(f"{f'{OUTDATED} ' * model.is_outdated}It kept its covariates, rules and words, but not its other columns.")
@@ -91,7 +121,7 @@ def _saved_setup(path: Path) -> Setup:
 def _doubts_about_reading(
     issues: Sequence[Issue], paths: Mapping[Side, Path], readings: Mapping[Side, Reading]
 ) -> Iterator[str]:
-    for side in SIDES:
+    for side in paths:
         texts = [issue.text for issue in issues if (issue.place.control, issue.place.side) == ("file", side)]
         asked = [question for question in readings[side].questions if any(question.text in text for text in texts)]
         yield from ambiguity(paths[side], f"--{side}-read", asked)

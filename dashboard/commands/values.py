@@ -2,29 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import typer
 
 from och_core import InputError
-from och_core.setup import SIDES, Side
+from och_core.building.choices import Choice
+from och_core.setup import SIDES, FurtherEvent
 
-Choice = TypeVar("Choice", bound=str)
-
-
-class Scoped(NamedTuple):
-    """A value, and the outcome and the file that it named. None is not named."""
-
-    outcome: int | None
-    side: Side | None
-    text: str
-
-    @property
-    def sides(self) -> tuple[Side, ...]:
-        return (self.side,) if self.side else SIDES
+Word = TypeVar("Word", bound=str)
 
 
-def scoped(texts: Iterable[str] | None, outcomes: Sequence[str] = (), *, by_file: bool = False) -> Iterator[Scoped]:
+def scoped(texts: Iterable[str] | None, outcomes: Sequence[str] = (), *, by_file: bool = False) -> Iterator[Choice]:
     """Read [OUTCOME:][trial:|cohort:]VALUE. With a single outcome, nothing is taken for an outcome's name."""
     for text in texts or ():
         index, side = None, None
@@ -35,7 +24,7 @@ def scoped(texts: Iterable[str] | None, outcomes: Sequence[str] = (), *, by_file
         for name in SIDES if by_file else ():
             if side is None and text.startswith(f"{name}:"):
                 side, text = name, text.removeprefix(f"{name}:")
-        yield Scoped(index, side, text)
+        yield Choice(text, index, side)
 
 
 def outcome_names(outcomes: Sequence[str]) -> dict[str, int]:
@@ -68,6 +57,15 @@ def triple(option: str, text: str, example: str) -> tuple[str, str, str]:
     return column.strip(), value, other
 
 
+def further_event(option: str, text: str) -> FurtherEvent:
+    """Read TIME:EVENT[=VALUES]."""
+    columns, _, values = text.partition("=")
+    time, _, event = columns.partition(":")
+    if not (time and event):
+        raise InputError(f"{option} takes a time and its event column, such as dtime:death=1, not '{text}'.")
+    return FurtherEvent(time.strip(), event.strip(), tuple(listed([values])))
+
+
 def listed(texts: Iterable[str] | None, known: Iterable[str] = ()) -> list[str]:
     """Repeated options, each of which may hold several names with commas between, unless it is a `known` name."""
     whole = set(known)
@@ -85,7 +83,7 @@ def number(option: str, text: str) -> float:
     return value
 
 
-def one_of(option: str, text: str, choices: Sequence[Choice]) -> Choice:
+def one_of(option: str, text: str, choices: Sequence[Word]) -> Word:
     for choice in choices:
         if choice == text.strip().casefold():
             return choice

@@ -15,7 +15,6 @@ from och_core.domain.covariates import Covariate, describe_covariate
 from och_core.domain.labels import name_key
 from och_core.domain.records import Records
 from och_core.errors import InputError
-from och_core.limits import MAX_ADJUSTERS
 from och_core.setup.issues import Issue, Option, Place, SetupError, ask
 from och_core.setup.plain import PlainSetup
 
@@ -44,14 +43,6 @@ def _wanted(cohort: Source) -> list[str]:
     setup, columns = cohort.setup, cohort.columns
     if cohort.outcome.trial_only:
         return []
-    if len(setup.adjust_for) > MAX_ADJUSTERS:
-        text = f"{len(setup.adjust_for)} columns were chosen to adjust for. Choose at most {MAX_ADJUSTERS}."
-        raise SetupError(text, Place("adjust", "cohort"))
-    names = {name_key(name): name for name in setup.adjust_for}
-    for role, own in (("treatment", cohort.file.treatment), ("outcome", columns.column), ("event", columns.event)):
-        if own is not None and (name := names.get(name_key(own))):
-            text = f"'{name}' is the {role}, and only what was known before treatment can be adjusted for."
-            raise SetupError(text, _place(name), (_leaving_out(setup, name),), "Take it out of adjust_for.")
     allowed_for = {name_key(own) for own in (columns.baseline, *(setup.name_in("cohort", c) for c in setup.covariates))}
     return [name for name in dict.fromkeys(setup.adjust_for) if name_key(name) not in allowed_for]
 

@@ -1,151 +1,96 @@
-"""`Study`'s keywords, which name a column once for both tables, as a set-up with each file's roles apart."""
+"""`Study`'s keywords as choices."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from och_core.building.choices import Choice, filled_in
+from och_core.building.naming import Files
 from och_core.building.sources import checked_table
 from och_core.domain.follow_up import checked_horizon
-from och_core.domain.labels import find_column, label_text, matching_columns, name_key
-from och_core.errors import InputError, quoted
-from och_core.setup.parts import SCORE_IN_VISITS, SIDES, FileSetup, OutcomeColumns, OutcomeSetup, Side, several, texts
+from och_core.domain.labels import label_text, name_key
+from och_core.errors import InputError
+from och_core.setup.parts import SCORE_IN_VISITS, SIDES, FurtherEvent, several, texts
 from och_core.setup.plain import PlainSetup
 
-
-class _Keywords:
-    """The keywords, by attribute, with None for those that were not given; and each table's own names."""
-
-    def __init__(self, trial: pd.DataFrame, cohort: pd.DataFrame, given: Mapping[str, Any]) -> None:
-        self.tables = {"trial": checked_table("trial", trial), "cohort": checked_table("cohort", cohort)}
-        self.given = given
-
-    def __getattr__(self, keyword: str) -> Any:
-        return self.given.get(keyword)
-
-    def own(self, side: Side, name: Any) -> str:
-        return str((self.cohort_columns or {}).get(name, name) if side == "cohort" else name)
-
-    def found(self, side: Side, name: Any) -> str | None:
-        """A table's own name for a column, if it has one."""
-        has = name is not None and matching_columns(self.tables[side], self.own(side, name))
-        return self.own(side, name) if has else None
-
-    def either(self, side: Side, keyword: str, default: Any = None) -> Any:
-        """The cohort's own value of a keyword, if it was given one."""
-        own = self.given.get(f"cohort_{keyword}") if side == "cohort" else None
-        return self.given.get(keyword, default) if own is None else own
+_SAME = (
+    "treatment control treated outcome patient cluster weight before after event bounds time_point kind event_free "
+    "competing_name landmark better_word baseline start last_contact entry treatment_start exposure is_change "
+    "follow_up_ends title arm_names rules"
+)
+# Each choice's keyword. With "cohort_" in front, some are the cohort's own.
+_KEYWORDS = {name: name for name in _SAME.split()} | {
+    "visit": "time",
+    "type": "outcome_type",
+    "levels": "outcome_levels",
+    "yes": "outcome_yes",
+    "event_values": "event_value",
+    "competing_values": "competing_value",
+}
 
 
-def setup_of(trial: pd.DataFrame, cohort: pd.DataFrame, given: Mapping[str, Any]) -> PlainSetup:
-    keywords = _Keywords(trial, cohort, given)
-    _check(keywords)
-    covariates = tuple(map(str, several(keywords.covariates)))
-    setup = PlainSetup(
-        trial=_file(keywords, "trial"),
-        cohort=_file(keywords, "cohort"),
-        outcomes=(_outcome(keywords),),
-        covariates=covariates,
-        adjust_for=several(keywords.adjust_for),
-        rules=several(keywords.rules),
-        title=keywords.title or "",
-        arm_names=tuple(keywords.arm_names or ("", "")),
-    )
-    categorical = set(map(str, several(keywords.categorical)))
-    if stray := categorical - set(covariates):
-        raise InputError(f"{quoted(stray)} is marked as categorical but is not a covariate. Add or unmark it.")
-    labels = {str(name): label for name, label in (keywords.labels or {}).items()}
-    for name in covariates:
-        own = keywords.own("cohort", name)
-        setup = setup.with_column(name, cohort=None if own == name else own, categorical=name in categorical)
-    for name in (*covariates, setup.outcomes[0].score_covariate):
-        setup = setup.with_column(name, label=labels.get(name) or "")
-    return setup
-
-
-def _check(keywords: _Keywords) -> None:
-    for name in (keywords.time, keywords.patient, *(keywords.keep or {}), *(keywords.missing or {})):
-        if name is not None and not any(keywords.found(side, name) for side in SIDES):
-            find_column(keywords.tables["cohort"], keywords.own("cohort", name), "cohort")  # Lists the columns.
-    if keywords.event is not None and keywords.time is not None and keywords.after is None:
+def setup_of(trial: pd.DataFrame, cohort: pd.DataFrame, keywords: Mapping[str, Any]) -> PlainSetup:
+    given = {name: value for name, value in keywords.items() if not _is_blank(value)}
+    if "event" in given and "time" in given and "after" not in given:
         raise InputError("Give the time to the event as the outcome. The keyword time is for a column of visits.")
-    have_visits = all(keywords.found(side, keywords.time) for side in SIDES)
-    if have_visits and keywords.baseline is not None and keywords.before is not None:
-        raise InputError(
-            "Both a baseline column and a visit before treatment were given. Give the baseline column (baseline) or "
-            "the visit (before), but not both."
-        )
+    renamed = {name_key(ours): str(theirs) for ours, theirs in given.get("cohort_columns", {}).items()}
+    files = Files({"trial": checked_table("trial", trial), "cohort": checked_table("cohort", cohort)}, renamed)
+
+    choices = _of_outcome(given) | _of_columns(given, files)
+    for what, keyword in _KEYWORDS.items():
+        choices[what] = [Choice(given[keyword])] if keyword in given else []
+        choices[what] += [Choice(given[own], side="cohort")] if (own := f"cohort_{keyword}") in given else []
+    for arm, labels in zip(("control", "treated"), given.get("cohort_arms") or (), strict=False):
+        choices[arm].append(Choice(labels, side="cohort"))
+    setup = filled_in(PlainSetup(), choices, files, lambda what: _KEYWORDS.get(what, what))
+
+    # A list of patients has the current score under the name that was given, whatever the cohort calls it.
+    score = str(given.get("baseline", SCORE_IN_VISITS))
+    if setup.outcomes[0].score_covariate != score and ("baseline" in given or given.get("current_score")):
+        setup = setup.with_outcome(0, score_name=score)
+    shown = (*setup.covariates, *setup.adjust_for, setup.outcomes[0].score_covariate)
+    labels = {str(name): label for name, label in given.get("labels", {}).items()}
+    return filled_in(setup, {"label": [Choice((name, labels[name])) for name in shown if labels.get(name)]}, files)
 
 
-def _file(keywords: _Keywords, side: Side) -> FileSetup:
-    arms = (keywords.cohort_arms if side == "cohort" else None) or (keywords.control, keywords.treated)
-    visit = keywords.found(side, keywords.time)
-    if side == "cohort" and keywords.time is not None and keywords.baseline is None:
-        visit = keywords.own(side, keywords.time)  # Only a trial is all "after" for want of the column.
-    before, after = (label_text(v) if visit and v is not None else None for v in (keywords.before, keywords.after))
-    file = FileSetup(
-        treatment=None if keywords.treatment is None else keywords.own(side, keywords.treatment),
-        control=texts(arms[0]),
-        treated=texts(arms[1]),
-        patient=keywords.found(side, keywords.patient),
-        cluster=keywords.found(side, keywords.cluster),
-        weight=keywords.found(side, keywords.weight),
-        visit=visit,
-        before=before,
-        after=after,
-        keep=tuple((own, texts(v)) for name, v in (keywords.keep or {}).items() if (own := keywords.found(side, name))),
-        source=keywords.given.get(f"{side}_source") or "",
-    )
-    for name, values in (keywords.missing or {}).items():
-        for value in texts(values) if (own := keywords.found(side, name)) else ():
-            file = file.recoding(own or name, value, None)
-    renamed = {name_key(name): str(own) for name, own in (keywords.cohort_columns or {}).items()}
-    for name, meanings in (keywords.recode or {}).items() if side == "cohort" else ():
-        for value, means in meanings.items():
-            column = renamed.get(name_key(name), str(name))
-            file = file.recoding(column, label_text(value), None if pd.isna(means) else label_text(means))
-    return file
+def _is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str | tuple) and not value)
 
 
-def _outcome(keywords: _Keywords) -> OutcomeSetup:
-    is_time = keywords.event is not None or keywords.horizon is not None
-    direction = keywords.higher_is_better
-    outcome = OutcomeSetup(
-        trial=_columns(keywords, "trial", is_time),
-        cohort=_columns(keywords, "cohort", is_time),
-        type=keywords.outcome_type,
-        levels=texts(keywords.outcome_levels),
-        yes=texts(keywords.outcome_yes),
-        bounds=keywords.bounds,
-        horizon=None if keywords.horizon is None else checked_horizon(keywords.horizon),
-        current_score=bool(keywords.current_score),
-        name=keywords.event_name or keywords.outcome_name or "",
-        unit="" if is_time else keywords.unit or "",
-        time_point=keywords.time_point or "",
-        better=None if direction is None else "higher" if direction else "lower",
-        kind=keywords.kind or "benefit",
-        event_free=keywords.event_free or "",
-    )
-    score = SCORE_IN_VISITS if keywords.baseline is None else str(keywords.baseline)
-    is_named_so = outcome.score_covariate == score or (keywords.baseline is None and not outcome.current_score)
-    return outcome if is_named_so else replace(outcome, score_name=score)
+def _of_outcome(given: Mapping[str, Any]) -> dict[str, list[Choice]]:
+    name, direction = given.get("event_name") or given.get("outcome_name"), given.get("higher_is_better")
+    has_own_unit = "cohort_unit" in given and ("event" in given or "horizon" in given)
+    return {
+        "name": [Choice(name)] if name else [],
+        "better": [] if direction is None else [Choice("higher" if direction else "lower")],
+        "horizon": [Choice(checked_horizon(given["horizon"]))] if "horizon" in given else [],
+        "unit": [Choice(given.get("unit", "")), *[Choice(given.get("cohort_unit"), side="cohort")] * has_own_unit],
+        "current_score": [Choice(bool(given.get("current_score")))],
+        "further_events": [Choice(_further(one)) for one in several(given.get("further_events"))],
+    }
 
 
-def _columns(keywords: _Keywords, side: Side, is_time: bool) -> OutcomeColumns:
-    baseline = None
-    if keywords.baseline is not None and (keywords.before is None or not keywords.found(side, keywords.time)):
-        # Only a trial may lack it.
-        baseline = keywords.found(side, keywords.baseline) if side == "trial" else keywords.own(side, keywords.baseline)
-    return OutcomeColumns(
-        column=None if keywords.outcome is None else keywords.own(side, keywords.outcome),
-        baseline=baseline,
-        is_change=keywords.either(side, "is_change"),
-        event=None if keywords.event is None else keywords.own(side, keywords.event),
-        event_values=texts(keywords.either(side, "event_value")),
-        competing_values=texts(keywords.either(side, "competing_value")),
-        start=keywords.found(side, keywords.start),
-        entry=keywords.found(side, keywords.entry),
-        exposure=keywords.found(side, keywords.exposure),
-        time_unit=(keywords.unit if side == "trial" else keywords.cohort_unit) or "" if is_time else "",
-    )
+def _further(event: Any) -> FurtherEvent:
+    if isinstance(event, FurtherEvent):
+        return event
+    if len(several(event)) not in (2, 3):
+        raise InputError('further_events is a list of (time, event) or (time, event, values), as [("dtime", "death")].')
+    return FurtherEvent(*event)
+
+
+def _of_columns(given: Mapping[str, Any], files: Files) -> dict[str, list[Choice]]:
+    bands, missing = given.get("bands", ()), given.get("missing", {})
+    recodes = [
+        Choice((name, label_text(value), None if pd.isna(means) else label_text(means)), side="cohort")
+        for name, meanings in given.get("recode", {}).items()
+        for value, means in (meanings.items() if files.has("cohort", name) else ())
+    ]
+    return {
+        **{what: [Choice(tuple(map(str, several(given.get(what)))))] for what in ("covariates", "adjust_for")},
+        "categorical": [Choice(str(name)) for name in several(given.get("categorical"))],
+        **{what: list(map(Choice, dict(given.get(what, {})).items())) for what in ("keep", "or_more")},
+        "recode": [*(Choice((name, value, None)) for name in missing for value in texts(missing[name])), *recodes],
+        "bands": [Choice((name, texts(bands[name]) if isinstance(bands, Mapping) else ())) for name in several(bands)],
+        "source": [Choice(given.get(f"{side}_source", ""), side=side) for side in SIDES],
+    }

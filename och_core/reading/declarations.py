@@ -48,11 +48,19 @@ def declared(data: pd.DataFrame | pd.Series) -> Declarations:
 
 def open_questions(table: pd.DataFrame, columns: Collection[str] | None = None) -> list[Question]:
     """The open questions about the whole file or these columns, less those that the table has outgrown."""
-    return [
-        question
-        for question in declared(table).questions
-        if question.column is None or ((columns is None or question.column in columns) and _applies(question, table))
-    ]
+    return [question for question in declared(table).questions if _bears_on(question, table, columns)]
+
+
+def _bears_on(question: Question, table: pd.DataFrame, columns: Collection[str] | None) -> bool:
+    if question.column is not None:
+        return (columns is None or question.column in columns) and _applies(question, table)
+    return question.key != "encoding" or columns is None or any(_has_special_letters(table, name) for name in columns)
+
+
+def _has_special_letters(table: pd.DataFrame, name: str) -> bool:
+    """In its name or its values. Every code page spells the rest alike."""
+    values = table[name].dropna().unique() if name in table and table[name].dtype.kind == "O" else ()
+    return not all(str(text).isascii() for text in (name, *values))
 
 
 def attach(table: pd.DataFrame, declarations: Declarations) -> None:

@@ -14,9 +14,11 @@ from och_core.domain.labels import label_text
 from och_core.domain.rules import Condition, Rule
 from och_core.errors import InputError, quoted
 from och_core.limits import MAX_SETUP_BYTES
+from och_core.setup.editors import as_toml
+from och_core.setup.published import cell
 from och_core.writing import write_atomically
 
-VERSION = 1
+VERSION = 2
 _IN_WORDS = {str: "text in quotes", float: "a number", int: "a whole number", bool: "true or false"}
 T = TypeVar("T")
 
@@ -36,29 +38,36 @@ def read(kind: type[T], path: Path) -> T:
 
 
 def dumps(setup: Any) -> str:
-    return tomli_w.dumps({"version": VERSION, **_encode(setup, type(setup))}, indent=2)
+    return tomli_w.dumps({"version": VERSION, **encode(setup)}, indent=2)
 
 
 def loads(kind: type[T], content: str | bytes) -> T:
+    """Version 2 only added keys, so one reader serves both."""
+    document = parse(content)
+    if (version := document.pop("version", VERSION)) not in (1, "1", VERSION, str(VERSION)):
+        known = f"this program reads 1 to {VERSION}"
+        raise InputError(f"The set-up has version {quoted([version])}, and {known}. Update it.")
+    return decode(kind, document)
+
+
+def parse(content: str | bytes) -> dict[str, Any]:
     if len(content) > MAX_SETUP_BYTES:
         raise InputError("It is far too large for a set-up. Choose the .toml file that was saved.")
+    text = as_toml(content)
     try:
-        document = tomllib.loads(_as_text(content))
+        document = tomllib.loads(text)
         repr(document)  # Raises for a hexadecimal number that is too long to write in any message.
-    except UnicodeError:
-        raise InputError("A set-up is text in UTF-8, and this is not. Choose the .toml file, or save it so.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"The set-up is not valid TOML: {error}. Correct it there.") from None
-    if (version := document.pop("version", VERSION)) not in (VERSION, str(VERSION)):
-        raise InputError(f"The set-up has version {quoted([version])}, and this program reads {VERSION}. Update it.")
+    return document
+
+
+def encode(setup: Any) -> dict[str, Any]:
+    return _encode(setup, type(setup))
+
+
+def decode(kind: type[T], document: dict[str, Any]) -> T:
     return _decode(document, kind, "")
-
-
-def _as_text(content: str | bytes) -> str:
-    """Windows's editors may add a byte-order mark, or save as UTF-16."""
-    if isinstance(content, bytes):
-        content = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
-    return content.removeprefix("\ufeff")
 
 
 def _is_mapping(kind: Any) -> bool:
@@ -83,7 +92,9 @@ def _encode(value: Any, kind: Any) -> Any:
         hints = get_type_hints(kind)
         own = {f.name: getattr(value, f.name) for f in fields(kind)}
         changed = [f.name for f in fields(kind) if own[f.name] != _default(f) or is_dataclass(own[f.name])]
-        return {name: found for name in changed if (found := _encode(own[name], hints[name])) != {}}
+        found = {name: _encode(own[name], hints[name]) for name in changed}
+        # An empty table is left out, unless it says that there is such a part at all, as of a paper.
+        return {name: item for name, item in found.items() if item != {} or NoneType in get_args(hints[name])}
     if _is_mapping(kind):
         return {name: _encode(item, get_args(get_args(kind)[0])[1]) for name, item in value}
     if get_origin(kind) is tuple:
@@ -127,6 +138,8 @@ def _decode(value: Any, kind: Any, key: str) -> Any:
 
 
 def _decode_plain(value: Any, kind: type, key: str) -> Any:
+    if kind is str and key.startswith("published.") and isinstance(value, list | dict):
+        return cell(value)  # People write a paper's figures as in Python: difference = [-3.0, -4.2, -1.8].
     if type(value) in (int, float) and kind is str:
         return label_text(value)  # People write control = 0.
     if type(value) in (int, float) and kind is float:

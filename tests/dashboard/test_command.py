@@ -169,7 +169,7 @@ def test_several_outcomes(och, clinic, patients):
     command = f"{FIT.replace('registry.xlsx', 'cohort.csv')} --harm nausea --harm rash --better lower"
     assert "--trial-only rash" in och(command).err
     fitted = och(f"{command} --trial-only rash --outcome-name nausea:Nausea --better 3:lower")
-    assert "--better nausea:lower" in fitted.err and "--better rash" not in fitted.err
+    assert "--better nausea:No" in fitted.err and "--better rash" not in fitted.err
     assert "Checks of Nausea" in fitted.out and "from the trial alone" in fitted.out
     model = load("study.och")
     assert [each.profile.outcome.kind for each in model.outcomes] == ["benefit", "harm", "harm"]

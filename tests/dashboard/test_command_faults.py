@@ -190,7 +190,7 @@ def test_the_word_that_counts_is_shown_and_asked_where_unsure(fit_of, och):
 
     run = fit_of(lambda table: table.assign(result=np.where(improved(table), "Better", "Same")))
     counted = "Count 'Better'"
-    answered = run(f"{RESULT} {answer(run(RESULT), counted)} --strict")
+    answered = run(f"{RESULT} {answer(run(RESULT), counted)} --better better --strict")
     np.testing.assert_array_equal(answered.study.trial.after, result.study.trial.after)
 
 

@@ -13,6 +13,7 @@ from unittest.mock import Mock
 import pytest
 
 from dashboard import expiry, server
+from dashboard.launch import Launch
 from och_core import InputError
 
 PROMISED = {
@@ -104,6 +105,19 @@ def test_a_streamlit_that_cannot_be_restrained_is_not_started(monkeypatch):
     monkeypatch.delattr("starlette.formparsers.MultiPartParser.spool_max_size")
     with pytest.raises(InputError, match="privacy"):
         server._restrain_streamlit()
+
+
+@pytest.mark.parametrize("name", ["browser.gatherUsageStats", "server.allowedHosts", "server.address"])
+def test_a_streamlit_that_has_renamed_a_privacy_setting_is_not_started(monkeypatch, name):
+    from streamlit import config
+
+    renamed = {key: option for key, option in config.get_config_options().items() if key != name}
+    monkeypatch.setattr(config, "get_config_options", lambda: renamed)
+    monkeypatch.setattr("streamlit.web.bootstrap.run", Mock(side_effect=AssertionError))
+    for step in ("forbid_crash_dumps", "_restrain_streamlit"):
+        monkeypatch.setattr(server, step, Mock())
+    with pytest.raises(InputError, match=f"no '{name}', on which the privacy"):
+        server.serve(Launch(), server.LOOPBACK, 8501, [], open_browser=False)
 
 
 def test_sessions_end_on_time_or_when_too_many_wait_but_not_once_resumed(monkeypatch):

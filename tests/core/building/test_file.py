@@ -105,7 +105,7 @@ def test_any_value_in_any_key_is_read_or_refused_plainly(setup, at, junk):
         ('columns = [{ label = "Age" }]', "'columns[1]' lacks the key 'name'"),
         ('rules = ["age over 65"]', "Cannot read the rule 'age over 65'"),
         ('title = "Pain\n', "not valid TOML"),
-        ("version = 2", "Update it"),
+        ("version = 3", "Update it"),
         ("a = " + "[" * 5_000, "not valid TOML"),
         ("title = 0x" + "f" * 5_000, "not valid TOML"),
         ("rules = ['" + "a and " * 5_000 + "']", "Shorten it"),
@@ -135,7 +135,7 @@ def test_a_set_up_holds_no_patients_values(clinic, tables):
     named = [table.assign(id=[f"patient-{n}" for n in table.index]) for table in tables]
     saved = clinic.study(*named, patient="id", current_score=True).setup.to_toml()
     assert "patient-" not in saved
-    assert set(re.findall(r"\d+", saved)) == {"1", "0", "12"}  # The version, week_0 and week_12.
+    assert set(re.findall(r"\d+", saved)) == {"2", "0", "12"}  # The version, week_0 and week_12.
 
 
 def test_next_quarters_export_needs_no_choices(clinic, clean, same_rows, tmp_path):

@@ -1,18 +1,18 @@
-"""Options name a column once, by the trial's name. This finds it in each file."""
+"""Keywords and options name a column once, by the trial's name. This finds it in each file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from dashboard.commands.values import Scoped
-from och_core import Setup
 from och_core.domain.labels import find_column, label_key, labels_of, matching_columns, name_key
+from och_core.errors import InputError, quoted
 from och_core.limits import MAX_OUTCOME_LEVELS
-from och_core.setup import Side
+from och_core.setup.parts import Side
+from och_core.setup.plain import PlainSetup
 
-FILE_ROLES = ("treatment", "patient", "visit")
-OUTCOME_ROLES = ("column", "baseline", "event")
+FILE_ROLES = ("treatment", "patient", "visit", "cluster", "weight")
+OUTCOME_ROLES = ("column", "baseline", "event", "start", "last_contact", "entry", "treatment_start", "exposure")
 
 
 @dataclass(frozen=True)
@@ -22,35 +22,43 @@ class Files:
     tables: Mapping[Side, pd.DataFrame]
     renamed: Mapping[str, str]
 
-    def own(self, side: Side, name: str) -> str:
-        return self.renamed.get(name_key(name), name) if side == "cohort" else name
+    def own(self, side: Side, name: object) -> str:
+        return self.renamed.get(name_key(name), str(name)) if side == "cohort" else str(name)
 
-    def having(self, value: Scoped, name: str) -> dict[Side, str]:
-        """The files that a value is about and that have its column, with their names for it. One at least must."""
-        names = {side: self.own(side, name) for side in value.sides}
-        found = {side: own for side, own in names.items() if matching_columns(self.tables[side], own)}
-        if not found:
-            side = value.sides[-1]
-            find_column(self.tables[side], names[side], side)  # Raises the error that lists the columns.
-        return found
+    def has(self, side: Side, name: str) -> bool:
+        return bool(matching_columns(self.tables[side], self.own(side, name)))
+
+    def having(self, sides: Sequence[Side], name: str) -> dict[Side, str]:
+        """Those of these files that have a column, with their names for it. One at least must."""
+        if found := {side: self.own(side, name) for side in sides if self.has(side, name)}:
+            return found
+        side, last = sides[-1], self.tables[sides[-1]]
+        nor = ", nor has the trial" * (len(sides) > 1 and self.tables["trial"] is not last)
+        raise InputError(
+            f"The {side} has no column '{self.own(side, name)}'{nor}. Its columns are {quoted(last.columns, 12)}. "
+            "Choose one of those, or check the spelling."
+        )
+
+    def column(self, side: Side, name: str) -> pd.Series:
+        return find_column(self.tables[side], name, side)
 
     def holds(self, side: Side, name: str | None, label: str) -> bool:
         return label_key(label) in map(label_key, self.labels(side, name))
 
     def labels(self, side: Side, name: str | None) -> list[str]:
-        """A column's labels, so that one with a comma in it is not taken for a list."""
+        """A column's labels, by the file's own name for it. None, if they are too many to choose among."""
         table = self.tables[side]
         columns = [table[found] for found in matching_columns(table, name or "")[:1]]
         return list(labels_of(*columns).values()) if columns and columns[0].nunique() <= MAX_OUTCOME_LEVELS else []
 
 
-def cohort_names(setup: Setup) -> dict[str, str]:
+def cohort_names(setup: PlainSetup) -> dict[str, str]:
     """The cohort's names that a set-up knows already."""
     both = [(name, setup.name_in("cohort", name)) for name in setup.covariates]
     return {name_key(ours): theirs for ours, theirs in (*both, *_same_roles(setup)) if ours and theirs}
 
 
-def _same_roles(setup: Setup) -> Iterator[tuple[str | None, str | None]]:
+def _same_roles(setup: PlainSetup) -> Iterator[tuple[str | None, str | None]]:
     for role in FILE_ROLES:
         yield getattr(setup.trial, role), getattr(setup.cohort, role)
     for outcome in setup.outcomes:
@@ -58,7 +66,7 @@ def _same_roles(setup: Setup) -> Iterator[tuple[str | None, str | None]]:
             yield getattr(outcome.trial, role), getattr(outcome.cohort, role)
 
 
-def with_cohort_names(setup: Setup, renamed: Mapping[str, str]) -> Setup:
+def with_cohort_names(setup: PlainSetup, renamed: Mapping[str, str]) -> PlainSetup:
     """A saved set-up, for a cohort whose columns have been renamed since."""
 
     def changes(ours: object, theirs: object, roles: tuple[str, ...]) -> dict[str, str]:
@@ -76,9 +84,12 @@ def with_cohort_names(setup: Setup, renamed: Mapping[str, str]) -> Setup:
     # What was said of a column's values goes with it.
     moved = {name_key(old.get(key, key)): name for key, name in renamed.items()}
     file = setup.cohort
+    setup = replace(setup, adjust_for=tuple(moved.get(name_key(name), name) for name in setup.adjust_for))
     return setup.with_file(
         "cohort",
         recode=tuple(replace(one, column=moved.get(name_key(one.column), one.column)) for one in file.recode),
         keep=tuple((moved.get(name_key(name), name), values) for name, values in file.keep),
+        bands=tuple((moved.get(name_key(name), name), labels) for name, labels in file.bands),
+        or_more=tuple((moved.get(name_key(name), name), number) for name, number in file.or_more),
         multiply=tuple((moved.get(name_key(name), name), factor) for name, factor in file.multiply),
     )

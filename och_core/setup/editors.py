@@ -1,0 +1,38 @@
+"""Undo what text editors and word processors do to a file of TOML."""
+
+import re
+
+from och_core.errors import InputError
+from och_core.reading.encoding import decode
+from och_core.reading.notes import Notes
+
+# What is in straight quotes or in a comment stays as it is. Outside those, TOML allows none of the rest.
+_PIECES = re.compile(
+    r'''(?P<kept>"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|\#[^\n]*)
+    |[“”„"](?P<double>[^“”"\n]*)[“”"]
+    |[‘’‚'](?P<single>[^‘’'\n]*)[‘’']
+    |[^\S\n]|[\u200b\u2060]''',
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def as_toml(content: str | bytes) -> str:
+    """In any encoding and with any line ends; with no-break spaces and curly quotes made plain."""
+    text = content.removeprefix("\ufeff") if isinstance(content, str) else _decoded(content)
+    return _PIECES.sub(_plain, re.sub(r"\r\n?", "\n", text))
+
+
+def _decoded(content: bytes) -> str:
+    """The likeliest code page will do: a name or a label that it misspells matches none in the files."""
+    try:
+        if content.startswith(b"PK\x03\x04"):
+            raise InputError
+        return decode(content, None, Notes({}))
+    except InputError:
+        raise InputError("A set-up is text in UTF-8, and this is not. Choose the .toml file, or save it so.") from None
+
+
+def _plain(piece: re.Match[str]) -> str:
+    if piece["double"] is not None:
+        return f'"{piece["double"]}"'
+    return f"'{piece['single']}'" if piece["single"] is not None else piece["kept"] or " "
