@@ -109,7 +109,9 @@ def main(folder: Path | None = None, draws: int = 1, part: Part | None = None, e
         effects = [*planting.BENEFITS, *planting.TREATED_RISKS]
         cases += [(planted, case) for case in product(planting.populations(folder), effects, planting.CONFOUNDINGS)]
     if part in (None, "selection"):
-        cases += [(selection, case) for case in product(choosing.populations(folder), choosing.RATIOS, choosing.CHOICES)]
+        cases += [
+            (selection, case) for case in product(choosing.populations(folder), choosing.RATIOS, choosing.CHOICES)
+        ]
     if part in (None, "times"):
         cases += [(times, case) for case in product(_EFFECTS, _CONFOUNDINGS)] * 4
     report(score_all(_run, [(*case, seed) for seed, case in enumerate(cases * draws)][::every], jobs))

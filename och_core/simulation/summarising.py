@@ -16,7 +16,8 @@ from och_core.study import Study
 
 def summarise(study: Study, lines: Sequence[str], citation: str = "") -> PublishedTrial:
     """The rounded figures of the patients analysed, for every outcome. `lines` name covariates or the baseline."""
-    profile, trial, table_one = study.profile, study.trial, {}
+    profile, trial = study.profile, study.trial
+    table_one: dict[str, str | dict[str, str]] = {}
     for name in lines:
         if (j := profile.position(name)) is None:
             table_one[name] = _mean_and_sd(trial.before)

@@ -76,7 +76,8 @@ class Reconciled:
 
 def reconcile(entry: Entry, risks: Sequence[Figure], estimates: Sequence[Estimate]) -> Reconciled:
     """Counts say all that an estimate does, unless its interval is wider, as that of a trial of clusters is."""
-    issues, settled, overruling, widening = [], [], None, 1.0
+    issues: list[Issue] = []
+    settled, overruling, widening = [], None, 1.0
     for estimate in estimates:
         implied = compare(estimate.figure.measure, *risks)
         doubts = against_arms(entry, estimate, implied)

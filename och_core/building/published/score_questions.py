@@ -65,10 +65,10 @@ def about_level(entry: Entry, level: float | None, sd: float | None) -> list[Iss
     is_impossible = bounds is not None and (taken < bounds[0] or taken > bounds[1])
     if not (options or is_other_unit or is_impossible or now > _FAR):
         return []
-    other = "the scores themselves" if entry.profile.scale.is_change else "changes from baseline"
+    instead = "the scores themselves" if entry.profile.scale.is_change else "changes from baseline"
     text = (
         f"The paper's '{entry.name}' is about {taken:.4g}, but like patients in the cohort have {mean:.4g} (SD "
-        f"{size:.3g}). Are the paper's figures {other}, or in another unit?"
+        f"{size:.3g}). Are the paper's figures {instead}, or in another unit?"
     )
     if bounds is not None and is_impossible:
         raise entry.problem("arms", f"{text} As scores they lie outside {bounds[0]:g} to {bounds[1]:g}.", *options)

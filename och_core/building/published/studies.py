@@ -83,7 +83,8 @@ def _tables(setup: PlainSetup, cohort: pd.DataFrame) -> Tables:
     """Reading needs a column for an outcome that only the paper has. Its values are dropped before any use."""
     trial = cohort.copy(deep=False)
     for outcome in (outcome for outcome in setup.outcomes if outcome.trial_only and outcome.trial.column):
-        trial[outcome.trial.column] = np.random.default_rng(0).uniform(*outcome.bounds or (0, 1), len(trial))
+        low, high = outcome.bounds or (0, 1)
+        trial[outcome.trial.column] = np.random.default_rng(0).uniform(low, high, len(trial))
     return {"trial": trial, "cohort": cohort}
 
 

@@ -66,8 +66,15 @@ def test_words_say_what_the_brackets_hold(text, brackets, level):
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [("12", (12, 150)), ("12 (8%)", (12, 150)), ("12 (8.0)", (12, 150)), ("8%", (12, 150)), ("12/140 (8.6%)", (12, 140))]
-    + [("12 of 140", (12, 140)), ("70 (50.0%)", (70, 140))],
+    [
+        ("12", (12, 150)),
+        ("12 (8%)", (12, 150)),
+        ("12 (8.0)", (12, 150)),
+        ("8%", (12, 150)),
+        ("12/140 (8.6%)", (12, 140)),
+        ("12 of 140", (12, 140)),
+        ("70 (50.0%)", (70, 140)),
+    ],
 )
 def test_counts_know_of_how_many(text, expected):
     assert count_and_total(read_cell(text), 150) == pytest.approx(expected)
@@ -75,8 +82,16 @@ def test_counts_know_of_how_many(text, expected):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("160", "more than the 150"), ("12 (20%)", "is 8.0%, not 20%"), ("0.08", "with its sign"), ("120%", "0 and 100")]
-    + [("", "Cannot read"), ("<0.1", "a limit"), ("NR (20-NR)", "hazard ratio"), ("1 (2) 3 (4)", "more arms")],
+    [
+        ("160", "more than the 150"),
+        ("12 (20%)", "is 8.0%, not 20%"),
+        ("0.08", "with its sign"),
+        ("120%", "0 and 100"),
+        ("", "Cannot read"),
+        ("<0.1", "a limit"),
+        ("NR (20-NR)", "hazard ratio"),
+        ("1 (2) 3 (4)", "more arms"),
+    ],
 )
 def test_an_impossible_count_says_why(text, message):
     with pytest.raises(InputError, match=message):

@@ -44,7 +44,9 @@ def test_an_estimate_off_the_middle_of_its_interval(registry):
     assert "middle of its interval" in registry.study(difference=(-1.5, -2.1, 0.9)).issues[0].text
 
 
-@pytest.mark.parametrize("figures", [{"means": (27.5, 26), "sds": (0.22, 0.22)}, {"means": ("27.5 (0.22)", "26 (0.22)")}])
+@pytest.mark.parametrize(
+    "figures", [{"means": (27.5, 26), "sds": (0.22, 0.22)}, {"means": ("27.5 (0.22)", "26 (0.22)")}]
+)
 def test_an_sd_that_looks_like_a_standard_error(registry, figures):
     study = registry.answered(registry.study(**figures), "They are standard errors")
     assert study.profile.reported.figures[0].standard_error == approx(0.22)

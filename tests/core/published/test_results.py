@@ -37,7 +37,9 @@ def test_means_give_the_same_figures_however_their_spread_is_given(registry, fig
 
 def test_arms_and_their_difference_count_each_patient_once(registry):
     reported = registry.study(means=(27.5, 26), sds=(2.7, 2.7), difference=(-1.4, -1.8, -1.0)).profile.reported
-    assert (reported.comparison.value, reported.comparison.standard_error) == approx((-1.4, 0.4 / stats.t.isf(0.025, 298)))
+    assert (reported.comparison.value, reported.comparison.standard_error) == approx(
+        (-1.4, 0.4 / stats.t.isf(0.025, 298))
+    )
     assert np.mean([figure.value for figure in reported.figures]) == approx(26.75)
     assert [arm.value for arm in reported.arms] == [27.5, 26] and reported.sds == (2.7, 2.7)
 
@@ -130,7 +132,10 @@ def test_times_are_shares_without_the_event_in_the_cohorts_unit(registry):
 def test_figures_at_no_time_within_the_horizon_only_compare_the_arms(registry):
     assert timed(registry, medians=(30, 40), unit="months") == [("hazard ratio", approx(math.log(0.75)), None)]
     assert timed(registry, events=(60, 45)) == [("hazard ratio", approx(math.log(math.log(0.7) / math.log(0.6))), None)]
-    assert timed(registry, rates=(24, 18), rate_ratio=(0.75, 0.5, 1.12))[0][:2] == ("hazard ratio", approx(-0.2877, 1e-3))
+    assert timed(registry, rates=(24, 18), rate_ratio=(0.75, 0.5, 1.12))[0][:2] == (
+        "hazard ratio",
+        approx(-0.2877, 1e-3),
+    )
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,9 @@ def stand_ins(registry, **lines):
 def test_balancing_agrees_with_a_direct_solution():
     gaps = np.random.default_rng(0).normal(0.3, 1, (30, 2))
     exact = {"type": "eq", "fun": lambda w: [*(w @ gaps), w.sum() - 1]}
-    direct = minimize(lambda w: w @ np.log(w), np.full(30, 1 / 30), bounds=[(1e-9, 1)] * 30, constraints=exact, tol=1e-12)
+    direct = minimize(
+        lambda w: w @ np.log(w), np.full(30, 1 / 30), bounds=[(1e-9, 1)] * 30, constraints=exact, tol=1e-12
+    )
     assert balance(gaps) == approx(direct.x, abs=2e-4)
 
 
@@ -35,13 +37,17 @@ def test_means_sds_and_shares_are_matched(registry):
     assert np.mean(table["sex"] == "F") == approx(0.7, abs=0.005)
 
 
-@pytest.mark.parametrize("line", ["F: 210 (70%)", "f: 210/300", {"F": 210, "M": 90}, {"M": "30%"}, "F: 100 (67) 110 (73)"])
+@pytest.mark.parametrize(
+    "line", ["F: 210 (70%)", "f: 210/300", {"F": 210, "M": 90}, {"M": "30%"}, "F: 100 (67) 110 (73)"]
+)
 def test_shares_however_they_are_printed(registry, line):
     assert np.mean(stand_ins(registry, sex=line)["sex"] == "F") == approx(0.7, abs=0.005)
 
 
 def test_age_as_a_median_or_in_bands(registry):
-    assert stand_ins(registry, age="46 (38–53)")["age"].quantile([0.25, 0.5, 0.75]).tolist() == approx([38, 46, 53], abs=1)
+    assert stand_ins(registry, age="46 (38–53)")["age"].quantile([0.25, 0.5, 0.75]).tolist() == approx(
+        [38, 46, 53], abs=1
+    )
     ranged = stand_ins(registry, age="46 (range 25–58)")["age"]
     assert ranged.quantile([0, 0.5, 1]).tolist() == approx([25, 46, 58], abs=1)
     banded = stand_ins(registry, age={"<40": "20%", "40–49": "30%", "50 or older": "50%"})["age"]
@@ -69,8 +75,14 @@ def test_a_table_that_cannot_be_matched_says_what_the_match_is_worth(registry, a
 
 
 def test_table_ones_brackets_are_questioned(registry):
-    assert registry.answered(registry.study(lines={"age": (42, 0.7)}, **RESULT), "only the mean").trial.values[:, 0].std() > 9
-    assert registry.answered(registry.study(lines={"age": (42, 21, 59)}, **RESULT), "the range").trial.values[:, 0].min() == 21
+    assert (
+        registry.answered(registry.study(lines={"age": (42, 0.7)}, **RESULT), "only the mean").trial.values[:, 0].std()
+        > 9
+    )
+    assert (
+        registry.answered(registry.study(lines={"age": (42, 21, 59)}, **RESULT), "the range").trial.values[:, 0].min()
+        == 21
+    )
 
 
 def test_a_line_that_is_not_used_says_so(registry):
@@ -88,7 +100,9 @@ def test_every_impossible_cell_is_reported_at_once_and_kept(registry):
 
 
 def test_only_the_cohort_is_spoken_of_though_doctors_chose_its_treatment(registry):
-    table = registry.table.assign(arm=np.where(registry.table["age"] + 9 * registry.table["marker"] % 40 > 70, "Drug", "Placebo"))
+    table = registry.table.assign(
+        arm=np.where(registry.table["age"] + 9 * registry.table["marker"] % 40 > 70, "Drug", "Placebo")
+    )
     paper = PublishedTrial((150, 150), results={"week_12": Result(**RESULT)})
     assert Study(paper, table, **ROLES).warnings == ()
     with pytest.raises(InputError, match="The cohort has no column 'weight'"):
