@@ -144,7 +144,7 @@ def read_yes_no(entry: Entry) -> Reading:
 
 def about_risk(entry: Entry, risk: float, theirs: float, counted: str) -> list[Issue]:
     """A paper that counts the other patients, or over another time. `theirs` is the risk in the cohort."""
-    ours, cohorts = logit(np.clip([risk, theirs], 0.01, 0.99))
+    ours, cohorts = logit(np.clip([risk, theirs], 0.01, 0.99)).tolist()
     is_opposite = abs(ours - cohorts) > _SUSPECT and abs(ours + cohorts) < abs(ours - cohorts) / 3
     if not is_opposite and abs(ours - cohorts) <= _FAR:
         return []

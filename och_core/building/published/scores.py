@@ -43,11 +43,12 @@ def read_score(entry: Entry) -> Reading:
     out_of_place = about_level(entry, level, float(np.mean(sds)) if is_told else None)
     issues += out_of_place or (about_spread(entry, arms, expected) if is_told else [])
     shift, scale = baseline_shift(entry, entry.result.is_change), entry.profile.scale
-    printed, figures = ([replace(f, value=f.value + shift) for f in each] for each in (printed, figures))
-    if out_of_place or not (entry.profile.trial_only or all(scale.low < f.value < scale.high for f in figures)):
+    is_on_scale = entry.profile.trial_only or all(scale.low < figure.value + shift < scale.high for figure in figures)
+    if out_of_place or not is_on_scale:
         # A change and a score differ between the arms alike, so that much can be used whichever they are.
         return Reading((compare("difference", *figures),), issues=tuple(issues), notes=notes)
     if shift:
+        printed, figures = ([replace(f, value=f.value + shift) for f in each] for each in (printed, figures))
         how = "added to the paper's changes" if not scale.is_change else "subtracted from the paper's scores"
         notes += (f"A mean baseline of {abs(shift):.4g} is {how}, to match the cohort.",)
     are_own = all(arm.brackets == "SD" for arm in arms) and not shift

@@ -17,7 +17,7 @@ OUTCOMES = {
 
 
 class Registry:
-    """A cohort whose eligible patients have a `week_12` of 26.6 (SD 2.7) from 29.9, and a median life of 3 years."""
+    """A cohort whose eligible patients have a `week_12` of about 27 (SD 2.7) from 30, and a median life of 3 years."""
 
     def __init__(self, clinic):
         rng = np.random.default_rng(1)

@@ -67,10 +67,10 @@ def test_a_standard_error_that_looks_like_an_sd(registry):
     ],
 )
 def test_a_change_taken_for_a_score_or_another_unit(registry, outcome, means, sd, answer, mended):
-    study = registry.study(outcome, means=means, sds=(sd, sd))
+    study = registry.study(outcome, {"week_0": 29.9}, means=means, sds=(sd, sd))
     assert [figure.measure for figure in study.profile.reported.figures] == ["difference"]
     figures = registry.answered(study, answer).profile.reported.figures
-    assert [figure.value for figure in figures] == approx(mended, abs=0.15)
+    assert [figure.value for figure in figures] == approx(mended, abs=0.05)
 
 
 def test_another_unit_shows_in_an_interval_alone_or_in_its_name(registry):

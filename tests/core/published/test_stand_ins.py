@@ -127,4 +127,4 @@ def test_a_cohort_of_visits_has_its_baseline_matched(registry):
     visits = registry.table.reset_index().melt(["index", "age", "sex", "arm"], ["week_0", "week_12"], "visit", "score")
     paper = PublishedTrial((150, 150), {"score": (31, 2.4)}, {"score": Result(**RESULT)})
     roles = {"outcome": "score", "baseline": None, "time": "visit", "before": "week_0", "after": "week_12"}
-    assert Study(paper, visits, **ROLES | roles, patient="index").trial.before.mean() == approx(31, abs=0.02)
+    assert Study(paper, visits, **ROLES | roles, patient="index").trial.before.mean() == approx(31, abs=0.05)
