@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from och_core.clues.balance import chance_of_imbalance
 from och_core.clues.column import Column
-from och_core.clues.dates import is_date, read_dates
+from och_core.clues.dates import as_days, is_date
 from och_core.clues.traits import trait_of
 from och_core.clues.words import phrase
 
@@ -91,7 +89,7 @@ def events_of(time: Column, candidates: Iterable[Column]) -> list[tuple[Column, 
     if not (candidates := list(candidates)):
         return []
     if is_dated := is_date(time):
-        time = replace(time, values=pd.Series(next(iter(read_dates(time.values).values())), name=time.name))
+        time = as_days(time)
     elif not is_time(time):
         candidates = [column for column in candidates if _censors(column, time)]
     found, is_end = [], is_dated or is_named_as_survival(time) or time.says(_ANALYSIS_VALUE)
@@ -111,7 +109,7 @@ def _are_related(time: Column, event: Column) -> bool:
     """Whoever has the event leaves early, and whoever is censored mostly stays to the end, or has no time at all."""
     groups = event.codes + (event.level_count == 1)
     timed = [np.mean(time.codes[groups == group] >= 0) for group in np.unique(groups[groups >= 0])]
-    return np.ptp(timed) > 0.5 or chance_of_imbalance(time, groups) < 0.01
+    return bool(timed and np.ptp(timed) > 0.5) or chance_of_imbalance(time, groups) < 0.01
 
 
 def _censors(column: Column, time: Column) -> bool:

@@ -1,6 +1,7 @@
 """Dates in any spelling, as numbers of days."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from pandas.api import types
 
 from och_core.arrays import Floats
 from och_core.clues.column import Column
+from och_core.reading.identifiers import is_identifier_name
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
@@ -33,7 +35,15 @@ def is_date(column: Column) -> bool:
     """Whether it holds dates: typed, written out, or as a program's day numbers."""
     if column.level_count < 2 or (column.kind == "number" and column.span[1] < _DAY_NUMBERS[0][0]):
         return False
+    if types.is_numeric_dtype(column.values):
+        return not is_identifier_name(column.name) and bool(read_dates(column.values))
     return bool(read_dates(column.values.dropna().iloc[:200]))
+
+
+def as_days(column: Column) -> Column:
+    """A column of dates as one of numbers, in the first order that reads them."""
+    days = next(iter(read_dates(column.values).values()), np.full(len(column.values), np.nan))
+    return replace(column, values=pd.Series(np.where(np.isinf(days), np.nan, days), name=column.name))
 
 
 def read_dates(values: pd.Series) -> dict[str, Floats]:

@@ -14,7 +14,7 @@ from och_core.clues.baselines import baselines_of, resembling
 from och_core.clues.censoring import event_columns, events_of, is_named_as_survival
 from och_core.clues.changes import is_named_a_change
 from och_core.clues.column import Column
-from och_core.clues.dates import is_date, read_dates
+from och_core.clues.dates import as_days, is_date
 from och_core.clues.traits import CHANGEABLE, trait_of
 from och_core.suggesting.offers import Offer, sure
 from och_core.suggesting.treatments import arm_numbers
@@ -91,8 +91,8 @@ def offer_outcomes(survey: Survey, treatment: str | None = None) -> list[Offer]:
 
 def _last_dates(survey: Survey) -> list[Column]:
     """Of several dates, the latest may end follow-up."""
-    days = {column: next(iter(read_dates(column.values).values())) for column in survey if is_date(column)}
-    typical = {column: np.median(own[np.isfinite(own)]) for column, own in days.items() if np.isfinite(own).any()}
+    days = {column: as_days(column) for column in survey if is_date(column)}
+    typical = {column: np.nanmedian(own.numbers) for column, own in days.items() if own.share_known}
     return [max(typical, key=typical.__getitem__)] if len(typical) > 1 else []
 
 

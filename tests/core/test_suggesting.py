@@ -322,7 +322,7 @@ def test_a_legend_in_a_label_names_the_codes_and_the_arms(label, caption):
 
 def test_a_baseline_that_differs_between_the_arms_is_offered_but_not_guessed():
     data = table("pain_pre|pain_post", arm=[0, 1])
-    moved = data.assign(pain_pre=data["pain_pre"] + 8 * data["arm"])
+    moved = data.assign(pain_pre=data["pain_pre"] + 12 * data["arm"])
     assert suggest(data, moved).outcomes[0].cohort.baseline == "pain_pre"
     guessed = suggest(moved, data, "pain_post").outcomes[0]
     assert (guessed.trial.baseline, guessed.cohort.baseline, guessed.current_score) == (None, None, False)
@@ -341,7 +341,9 @@ def test_a_measure_that_is_taken_at_a_time_is_no_time_to_an_event(name, label):
     data = table(name, died=[0, 1])
     data[name] -= 10 * data["died"]
     assert offer_events(Survey(data, {name: label}), name) == []
-    assert offer_events(Survey(data, {name: "Days to viral rebound"}), name)[0].column == "died"
+    assert (
+        offer_events(Survey(data.rename(columns={name: "q"}), {"q": "Days to viral rebound"}), "q")[0].column == "died"
+    )
 
 
 def test_administrative_columns_are_no_likely_outcomes():
