@@ -4,18 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from och_core import clues
+from och_core.arrays import Ints
 from och_core.building.arms import read_arms
+from och_core.building.covariates import leaving_out
 from och_core.building.gathering import read_identifiers, read_visits
-from och_core.building.matching import conversions, exceeds, in_other_units, ratio_apart, same_units
+from och_core.building.matching import Column, conversions, exceeds, in_other_units, ratio_apart, same_units
 from och_core.building.sources import Source
+from och_core.building.top_coding import top_of
+from och_core.clues.balance import FAR_BEYOND_CHANCE, chance_of_imbalance
 from och_core.clues.baselines import baselines_of
 from och_core.clues.censoring import event_columns, events_of
-from och_core.domain.labels import label_key, matching_columns
+from och_core.domain.labels import is_number, label_key, matching_columns, name_key
 from och_core.domain.records import Records
 from och_core.reading import open_questions
 from och_core.setup.issues import Issue, Option, Place, ask
+from och_core.setup.parts import SIDES
 from och_core.setup.plain import PlainSetup
 
 
@@ -25,37 +31,85 @@ def about_reading(source: Source) -> Iterator[Issue]:
     used = [
         found
         for name in setup.used_columns(source.side, source.index)
-        for found in matching_columns(source.table, name)
+        for found in matching_columns(source.table, name) or [name]
     ]
     for question in open_questions(source.table, used):
         if question.column is not None and question.value is not None:
             is_recoded = label_key(question.value) in map(label_key, source.recodes(question.column))
             if is_recoded or dict(reading.answers).get(question.key) == "keep":
                 continue
-        options = []
+        elif question.column is not None and _is_top_coded(source, question.column):
+            continue
+        options, where = [], "" if question.column is None else f" (in '{question.column}')"
         for answer, meaning in question.choices.items():
             answers = tuple((dict(reading.answers) | {question.key: answer}).items())
-            options.append(Option(meaning, setup.with_file(source.side, reading=replace(reading, answers=answers))))
+            options.append(
+                Option(f"{meaning}{where}", setup.with_file(source.side, reading=replace(reading, answers=answers)))
+            )
         place = Place("file", source.side, column=question.column)
         hint = question.with_remedy.removeprefix(question.text)
         yield Issue("question", place, f"In the {source.side}: {question.text}", tuple(options), hint.strip())
 
 
-def about_timing(trial: Source, names: Sequence[str]) -> Iterator[Issue]:
-    """Covariates that seem to come after treatment."""
-    visits = read_visits(trial)
-    patients = read_identifiers(trial, visits)
-    rows = np.flatnonzero(visits == 1) if patients is None else np.unique(patients, return_index=True)[1]
-    survey, arms, setup = clues.Survey(trial.prepared().iloc[rows]), read_arms(trial)[rows], trial.setup
-    if setup.published is not None:
-        arms = np.full(len(rows), np.nan)  # The cohort stands in for the trial, and was not randomised.
+def _is_top_coded(source: Source, name: str) -> bool:
+    """A covariate's "90+" has a question of its own, or has had its answer."""
+    setup, key = source.setup, name_key(name)
+    if source.table[name].dtype.kind in "iuf":
+        return False
+    if key in map(name_key, dict(source.file.or_more)):
+        return True
+    own = (c for c in setup.covariates if name_key(setup.name_in(source.side, c)) == key)
+    if not any(not setup.column(covariate).categorical for covariate in own):
+        return False
+    column = Column.of(source, name)
+    return top_of(column) is not None or all(map(is_number, column.values.dropna().unique()))
+
+
+def about_timing(trial: Source, names: Sequence[str], rows: Ints | None = None) -> Iterator[Issue]:
+    """Covariates that seem to come after treatment. `rows` has one row of each patient, if those are known."""
+    setup, visits = trial.setup, read_visits(trial)
+    if rows is None:
+        patients = read_identifiers(trial, visits)
+        rows = np.flatnonzero(visits == 1) if patients is None else np.unique(patients, return_index=True)[1]
+    survey, arms = clues.Survey(trial.prepared().iloc[rows]), read_arms(trial)[rows]
+    # A cohort that stands in for the trial was not randomised, and clusters differ by more than patients would.
+    if setup.published is not None or trial.file.cluster is not None:
+        arms = np.full(len(rows), np.nan)
     for name in names:
-        without = replace(setup, covariates=tuple(other for other in setup.covariates if other != name))
-        place, options = Place("covariates", column=name), [Option(f"Do not use '{name}'", without)]
+        place, as_is = Place("covariates", column=name), f"'{name}' was known before treatment"
         for text in clues.about_covariates(survey, [trial.column(name).name], arms):
-            yield from ask(
-                setup, f"timing: {name}", place, text, *options, as_is=f"'{name}' was known before treatment"
-            )
+            yield from ask(setup, f"timing: {name}", place, text, leaving_out(setup, name), as_is=as_is)
+
+
+def about_late_baseline(trial: Source, records: Records) -> Iterator[Issue]:
+    """A baseline that randomisation should have balanced. As a covariate, it is asked about with the others."""
+    setup, name = trial.setup, trial.columns.baseline or trial.file.before
+    if name is None or name in setup.covariates or not records.has_before.any():
+        return
+    survey = clues.Survey(_by_cluster(records))
+    arms = survey["arm"].numbers
+    if (
+        chance_of_imbalance(survey["before"], np.where(np.isin(arms, (0, 1)), arms, -1).astype(int))
+        >= FAR_BEYOND_CHANCE
+    ):
+        return
+    text = (
+        f"The baseline '{name}' may have been measured after treatment began: it differs between the trial's arms far "
+        "beyond chance. A baseline that treatment has changed hides the effect, and must be left out."
+    )
+    without = setup.with_outcome(trial.index, current_score=False)
+    for side in SIDES:
+        without = without.with_outcome(trial.index, side, baseline=None)
+        without = without if trial.columns.baseline else without.with_file(side, before=None)
+    option, as_is = Option(f"Do not use '{name}' as the baseline", without), f"'{name}' was known before treatment"
+    key, hint = f"timing: {trial.columns.baseline or trial.file.visit}", "If so, give no baseline."
+    yield from ask(setup, key, trial.place("baseline"), text, option, as_is=as_is, hint=hint)
+
+
+def _by_cluster(records: Records) -> pd.DataFrame:
+    """The baselines of what was randomised: patients, or their clusters."""
+    table = pd.DataFrame({"arm": records.arm, "before": records.before})
+    return table if records.cluster is None else table.groupby([records.cluster, records.arm]).mean()
 
 
 def about_measures(sources: Sequence[Source], are_numbers: bool) -> Iterator[Issue]:

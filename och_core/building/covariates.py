@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from itertools import product
 
 import numpy as np
 
@@ -16,9 +18,11 @@ from och_core.building.matching import (
     in_other_units,
     matchings,
     ratio_apart,
+    same_units,
     share_labels,
 )
 from och_core.building.sources import Source
+from och_core.building.top_coding import read_top_coded
 from och_core.clues import looks_like_identifier
 from och_core.domain.covariates import UNKNOWN, Covariate, describe_covariate
 from och_core.domain.labels import label_key, label_text
@@ -26,12 +30,14 @@ from och_core.domain.numbers import holds_dates
 from och_core.errors import InputError, quoted
 from och_core.limits import MAX_CATEGORIES, MAX_ENCODED_COLUMNS
 from och_core.setup.issues import Issue, Option, Place, SetupError, ask, at
+from och_core.setup.plain import PlainSetup
 
 _WITHOUT_SIZE = {
     *("race", "ethnic", "ethnicity", "sex", "gender", "marital", "religion", "occupation", "insurance"),
     *("site", "centre", "center", "clinic", "hospital", "region", "country", "location"),
     *("type", "subtype", "diagnosis", "etiology", "aetiology", "histology", "cause", "code"),
 }
+_MOST_PAIRINGS = 4
 _MARK_CODES = "If so, name it in categorical."
 _COUNTING = {"n", "no", "num", "number", "count", "age", "days", "weeks", "months", "years", "stay", "visits", "since"}
 
@@ -64,6 +70,10 @@ def read_covariate(sources: Sequence[Source], name: str) -> Variable:
         with at("covariates", source.side, column=name):
             columns.append(Column.of(source, setup.name_in(source.side, name)))
     columns, issues = share_labels(columns, place)
+    for side, column in enumerate(() if setup.column(name).categorical else columns):
+        with at("covariates", column.source.side, column=name):
+            columns[side], asked = read_top_coded(column, place)
+        issues += asked
     check_bands(columns, place)
     # A third code in a later export must not turn a choice of two into an amount.
     seen = [dict(column.source.file.seen).get(column.name) for column in columns]
@@ -79,7 +89,8 @@ def read_covariate(sources: Sequence[Source], name: str) -> Variable:
     if covariate.is_numeric:
         issues += about_two_codes(columns[0], columns[-1], place)
         issues += _about_numbers(columns, place)
-    return Variable(replace(covariate, aliases=aliases(covariate, columns)), tuple(columns), values, tuple(issues))
+    covariate = replace(covariate, aliases=aliases(covariate, columns), unordered=setup.column(name).categorical)
+    return Variable(covariate, tuple(columns), values, tuple(issues))
 
 
 def aliases(covariate: Covariate, columns: Sequence[Column]) -> tuple[tuple[str, int], ...]:
@@ -103,20 +114,25 @@ def _adds_to(covariate: Covariate, text: str, position: int) -> bool:
 
 
 def _about_numbers(columns: Sequence[Column], place: Place) -> Iterator[Issue]:
+    setup, name = columns[0].source.setup, place.column or ""
     if any(holds_dates(column.values) for column in columns):
         text = f"'{place.column}' is a date, and is read as a calendar year. An age or a duration is safer."
         yield Issue("warning", place, text)
     elif any(looks_like_identifier(column.values) for column in columns):
-        text = f"'{place.column}' looks like an identifier, which says nothing about a patient. Do not use it."
-        yield Issue("warning", place, text)
+        text, as_is = f"'{name}' looks like an identifier, which says nothing about a patient.", f"Use '{name}'"
+        yield from ask(setup, f"identifier: {name}", place, text, leaving_out(setup, name), as_is=as_is)
     elif _seems_coded(columns[0]):
-        setup, name = columns[0].source.setup, columns[0].name
         text = (
             f"'{name}' holds {quoted(columns[0].labels.values())}, which are taken as amounts on a scale. Are they "
             "codes for categories?"
         )
         codes = Option(f"'{name}' holds codes", setup.with_column(name, categorical=True))
         yield from ask(setup, f"amounts: {name}", place, text, codes, as_is=f"'{name}' holds amounts", hint=_MARK_CODES)
+
+
+def leaving_out(setup: PlainSetup, name: str) -> Option:
+    others = tuple(other for other in setup.covariates if other != name)
+    return Option(f"Do not use '{name}'", replace(setup, covariates=others))
 
 
 def _seems_coded(column: Column) -> bool:
@@ -130,16 +146,39 @@ def _seems_coded(column: Column) -> bool:
 def about_covariate(variable: Variable, trial: Floats, cohort: Floats) -> Iterator[Issue]:
     """Different units and one-sided categories, among the patients who are analysed."""
     covariate, theirs = variable.covariate, variable.columns[-1]
-    place = Place("covariates", column=covariate.name)
+    setup, name = theirs.source.setup, covariate.name
+    place = Place("covariates", column=name)
     if covariate.is_numeric:
         if exceeds(ratio := ratio_apart(trial, cohort), 1.7):
-            options = tuple(conversions(theirs.source, [theirs.name], ratio))
-            yield Issue("warning", place, in_other_units(covariate.name, trial, cohort), options)
+            text, options = in_other_units(name, trial, cohort), tuple(conversions(theirs.source, [theirs.name], ratio))
+            if not options and any(name in rule.columns for rule in setup.plain_rules):
+                yield Issue("warning", place, text)  # A rule is reason enough for the files to differ.
+            else:
+                yield from ask(setup, f"units: {name}", place, text, *options, as_is=same_units(name))
         return
-    for side, has, lacks in (("trial", trial, cohort), ("cohort", cohort, trial)):
+    pairings = tuple(_pairings(variable.columns[0], theirs))
+    for side, has, lacks in (("cohort", cohort, trial), ("trial", trial, cohort)):
         if only := [covariate.show(code) for code in np.setdiff1d(has, lacks) if not np.isnan(code)]:
             text = (
-                f"Only the {side} has {quoted(only)} in '{covariate.name}'. If the other file spells "
+                f"Only the {side} has {quoted(only)} in '{name}'. If the other file spells "
                 "it differently, match the labels; if the trial excluded these patients, add a rule."
             )
-            yield Issue("warning", place, text, matchings(variable.columns[0], theirs))
+            if pairings:
+                as_is = f"The labels of '{name}' mean different things"
+                yield from ask(
+                    setup, f"labels: {name}", place, text, *pairings, as_is=as_is, hint="The keyword is recode."
+                )
+                return
+            yield Issue("warning", place, text)
+
+
+def _pairings(trial: Column, cohort: Column) -> Iterator[Option]:
+    """Where each file has labels that the other lacks, they may be spellings of one."""
+    ours, theirs = (
+        [label for key, label in one.labels.items() if key not in other.labels]
+        for one, other in ((trial, cohort), (cohort, trial))
+    )
+    pairs = sorted(product(ours, theirs), key=lambda pair: -SequenceMatcher(None, *map(label_key, pair)).ratio())
+    for own, other in pairs[:_MOST_PAIRINGS]:
+        recoded = cohort.source.recoding(cohort.source.setup, cohort.name, {other: own})
+        yield Option(f"In '{cohort.name}', the cohort's '{other}' is the trial's '{own}'", recoded)

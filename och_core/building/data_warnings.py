@@ -3,58 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from och_core.arrays import subsample
 from och_core.domain.profile import Flow
-from och_core.domain.records import Records
-from och_core.domain.scale import Scale
 from och_core.errors import counted
 
 _SMALL_ARM = 20
-
-
-def about_copies(trial: Records, cohort: Records) -> Iterator[str]:
-    """Rows that occur twice, in one file or in both."""
-    rows = {"trial": _row_digests(trial), "cohort": _row_digests(cohort)}
-    if np.array_equal(rows["trial"], rows["cohort"]) or (
-        _is_varied(trial) and np.isin(rows["trial"], rows["cohort"]).mean() > 0.5
-    ):
-        yield (
-            "Most of the trial's patients are in the cohort too: was the same file given twice? The two "
-            "must hold different patients."
-        )
-    for (where, digests), records in zip(rows.items(), (trial, cohort), strict=True):
-        copies = len(digests) - len(np.unique(digests))
-        if copies > 0.02 * len(digests) and _is_varied(records):
-            yield (
-                f"{copies:,} rows of the {where} repeat another row exactly. If they are the same patients, "
-                "remove them or name the patient identifier: counting a patient twice overstates certainty."
-            )
-
-
-def _row_digests(records: Records) -> np.ndarray:
-    rows = np.column_stack([records.values, records.arm, records.after])[records.has_after()]
-    return np.sort(pd.util.hash_pandas_object(pd.DataFrame(rows), index=False).to_numpy())
-
-
-def _is_varied(records: Records) -> bool:
-    """Whether two different patients would seldom have the same row by chance."""
-    sample = records[subsample(len(records), 5_000)]
-    columns = (*sample.values.T, sample.after)
-    shares = [np.unique(column, return_counts=True)[1] / len(sample) for column in columns]
-    return bool(np.prod([np.sum(share**2) for share in shares]) * len(records) < 0.005)
-
-
-def about_scale(name: str, scale: Scale) -> Iterator[str]:
-    """Extreme values, which leave too few cells of the densities' grid for everyone else."""
-    low, high = scale.quartiles
-    if not scale.is_discrete and 0 < 75 * (high - low) < scale.high - scale.low:
-        yield (
-            f"Half of the values of '{name}' lie between {low:.4g} and {high:.4g}, but its scale runs from "
-            f"{scale.low:.4g} to {scale.high:.4g}. That makes the curves and chances coarse. Check the extreme "
-            "values; if they are real, analyse the outcome's logarithm."
-        )
 
 
 def about_flow(where: str, flow: Flow, arms: tuple[str, str]) -> Iterator[str]:

@@ -1,26 +1,42 @@
-"""One record per patient, whether a file has one row per patient or one per visit."""
+"""One record per patient, whether a file has a row for each patient, visit or period of follow-up."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from och_core.arrays import Floats, Ints
+from och_core.arrays import Floats, Ints, Mask
 from och_core.building.arms import read_arms
 from och_core.building.measures import Measured
+from och_core.building.periods import join_periods
+from och_core.building.row_questions import about_rows, about_switches, is_ignored, several_times, until_switch_key
 from och_core.building.sources import Source
-from och_core.clues import is_identifier_name
-from och_core.domain.labels import codes_of, is_number, label_key, labels_of, matching_columns
-from och_core.domain.records import Gathered, Records, count_repeated, merge_rows, number_patients
+from och_core.clues.rows import Finding, RowSurvey
+from och_core.domain.labels import codes_of, label_key, labels_of, name_key
+from och_core.domain.records import Records, count_repeated, merge_rows, number_patients
 from och_core.errors import InputError, counted, quoted
-from och_core.limits import MAX_OUTCOME_LEVELS
-from och_core.setup.issues import Issue, Option, Place, SetupError, ask, at
-from och_core.setup.parts import Side
+from och_core.setup.issues import Issue, at
 
-_NAMES_A_MEASURE = re.compile(r"(?i)(param(cd|eter)?|(\w\w)?test(cd)?|measure(ment)?|variable|instrument)")
-_PATIENTS_TO_JUDGE = 300
+
+@dataclass(frozen=True)
+class Gathered:
+    """A table's records; the first of its `rows` that each comes from; and which are `due` a follow-up outcome.
+
+    `repeated` counts the patients who had more than one outcome at a visit.
+    """
+
+    records: Records
+    rows: Ints
+    due: Mask
+    notes: tuple[str, ...] = ()
+    issues: tuple[Issue, ...] = ()
+    repeated: int = 0
+
+    def without(self, left_out: Mask, note: str) -> Self:
+        kept, notes = ~left_out, (*self.notes, note)
+        return replace(self, records=self.records[kept], rows=self.rows[kept], due=self.due[kept], notes=notes)
 
 
 def visit_before(source: Source) -> str | None:
@@ -55,7 +71,8 @@ def read_identifiers(source: Source, visits: Floats) -> Ints | None:
     if source.file.patient is None:
         return None
     with at("patient", source.side):
-        return number_patients(source.column(source.file.patient), visits)
+        patient = number_patients(source.column(source.file.patient), visits)
+    return patient if source.copies is None else pd.factorize(patient + len(patient) * source.copies)[0]
 
 
 def _read_clusters(source: Source) -> Floats | None:
@@ -69,7 +86,7 @@ def gather(
     source: Source, covariates: Sequence[Floats], measured: Measured | None, recorded: Floats | None = None
 ) -> Gathered:
     """A file's records. Nobody is left out here but rows of other visits."""
-    count = len(source.table)
+    count, is_recorded = len(source.table), measured is not None
     measured, visit = measured or Measured(np.full(count, np.nan)), read_visits(source)
     values = np.column_stack([np.empty((count, 0)), *covariates])
     before = np.where(visit == 0, measured.outcome, np.nan) if measured.baseline is None else measured.baseline
@@ -78,18 +95,83 @@ def gather(
     rows = Records(values, arm, before, after, cluster=_read_clusters(source), recorded=recorded)
     rows = replace(rows, event=measured.event, entry=measured.entry, exposure=measured.exposure)
 
-    notes = []
-    if other_visits := int(np.isnan(visit).sum()):
-        notes.append(f"No outcome is taken from {counted(other_visits, 'row')} of other visits in the {source.side}.")
-    if (patient := read_identifiers(source, visit)) is not None:
-        patients = merge_rows(rows, visit, patient)
-        if measured.event is not None:
-            _check_one_time_each(source, after, patient)
-        has_score = ~np.isnan(measured.outcome) & (measured.event is None)
-        repeated = count_repeated(patient, np.where(has_score, visit, np.nan))
-        return Gathered(patients, np.ones(len(patients), dtype=bool), tuple(notes), repeated)
+    patient = read_identifiers(source, visit)
+    findings = list(_survey(source, rows, visit, patient).findings()) if is_recorded else []
+    if findings and findings[0].patient is not None and not is_ignored(source, findings[0]):
+        gathered = _of_periods(source, rows, visit, findings[0])
+    elif patient is not None:
+        gathered = _of_patients(source, rows, visit, patient, findings)
+    else:
+        gathered = _of_rows(source, rows, visit)
+    others = int(np.isnan(visit).sum())
+    notes = [f"No outcome is taken from {counted(others, 'row')} of other visits in the {source.side}."] * (others > 0)
+    issues = (*about_rows(source, findings, rows), *gathered.issues) if is_recorded else ()
+    return replace(gathered, notes=(*notes, *gathered.notes), issues=issues)
 
-    kept, earlier = ~np.isnan(visit), int(np.sum(visit == 0))
+
+def _survey(source: Source, rows: Records, visit: Floats, patient: Ints | None) -> RowSurvey:
+    table, due = source.table, np.flatnonzero(visit == 1)
+    used = set(map(name_key, source.setup.used_columns(source.side, source.index)))
+    used -= {name_key(name) for name, _ in (*source.file.keep, *source.columns.keep)}
+    own = replace(rows, recorded=None)[due]
+    # A column that may start periods is in the file's own unit of time.
+    outcome = own.after / _time_factor(source, rows) if own.event is not None and own.entry is None else own.after
+    return RowSurvey(
+        table,
+        due,
+        [name for name in table.columns[~table.columns.duplicated(False)] if name_key(name) not in used],
+        own.values,
+        own.arm,
+        outcome if own.entry is not None or own.event is None else np.round(outcome, 9),
+        own.event,
+        own.entry,
+        None if patient is None else patient[due],
+        is_trial=source.side == "trial",
+        are_counted=source.copies is not None,
+    )
+
+
+def _time_factor(source: Source, rows: Records) -> float:
+    """By which the file's times were multiplied, to be in the trial's unit."""
+    written = source.column(source.columns.column or "")
+    if written.dtype.kind not in "iuf" or not (positive := np.flatnonzero(rows.after > 0)[:100]).size:
+        return 1.0
+    factors = rows.after[positive] / np.maximum(written.iloc[positive].to_numpy(dtype=float, na_value=np.nan), 1e-300)
+    return float(factors[0]) if np.allclose(factors, factors[0], rtol=1e-9, atol=0) else 1.0
+
+
+def _of_periods(source: Source, rows: Records, visit: Floats, finding: Finding) -> Gathered:
+    assert finding.patient is not None
+    if finding.column is not None:
+        starts = source.table[finding.column].to_numpy(dtype=float, na_value=np.nan)
+        rows = replace(rows, entry=starts * _time_factor(source, rows))
+    due, side = np.flatnonzero(visit == 1), source.side
+    joined = join_periods(rows[due], finding.patient, until_switch=until_switch_key(source) in source.setup.confirmed)
+    notes = [f"The {side}'s {len(due):,} periods of follow-up are those of {counted(len(joined.first), 'patient')}."]
+    if joined.paused:
+        notes.append(f"Follow-up ends at its first gap for {counted(joined.paused, 'patient')} of the {side}.")
+    issues = tuple(about_switches(source, joined.switched))
+    return Gathered(joined.records, due[joined.first], np.ones(len(joined.first), dtype=bool), tuple(notes), issues)
+
+
+def _of_patients(source: Source, rows: Records, visit: Floats, patient: Ints, findings: Sequence[Finding]) -> Gathered:
+    firsts, repeated = np.unique(patient, return_index=True)[1], 0
+    if rows.event is None:
+        repeated = count_repeated(
+            patient, np.where(np.where(visit == 0, rows.has_before, rows.has_after()), visit, np.nan)
+        )
+    elif several := int((pd.Series(rows.after).groupby(patient).nunique() > 1).sum()):
+        raise several_times(source, several, findings)
+    text = (
+        f"{counted(repeated, 'patient')} of the {source.side} {'has' if repeated == 1 else 'have'} repeated rows for "
+        "one visit. Each is counted once, with the average of their outcomes."
+    )
+    issues = (Issue("warning", source.place("rows"), text),) if repeated else ()
+    return Gathered(merge_rows(rows, visit, patient), firsts, np.ones(len(firsts), dtype=bool), (), issues, repeated)
+
+
+def _of_rows(source: Source, rows: Records, visit: Floats) -> Gathered:
+    kept, earlier, notes = ~np.isnan(visit), int(np.sum(visit == 0)), []
     if earlier and source.side == "trial":
         kept = visit == 1
         notes.append(
@@ -101,106 +183,4 @@ def gather(
             "Each row of the cohort counts as another patient. If patients have several rows, name the patient "
             "identifier column, so that each counts once."
         )
-    return Gathered(rows[kept], visit[kept] == 1, tuple(notes))
-
-
-def _check_one_time_each(source: Source, times: Floats, patient: Ints) -> None:
-    if several := int((pd.Series(times).groupby(patient).nunique() > 1).sum()):
-        raise SetupError(
-            f"{several:,} patients of the {source.side} have more than one time in '{source.columns.column}'. Repeated "
-            "events and rows for periods of follow-up are not modelled. Keep only one row for each patient.",
-            source.place("rows"),
-            tuple(_keeping_one(source, _separating_column(source))),
-        )
-
-
-def about_rows(source: Source, gathered: Gathered) -> Iterator[Issue]:
-    """Rows of different measures that would be averaged, and patients who would be counted twice."""
-    side, name = source.side, source.columns.column
-    is_mixed = gathered.repeated > 0.1 * len(gathered.records)
-    if (column := _separating_column(source) if is_mixed else _measure_column(source)) is not None:
-        text = (
-            f"The {side} has rows for {quoted(labels_of(source.table[column]).values(), 8)} in '{column}', and "
-            f"'{name}' would mix them all. Which one is the outcome?"
-        )
-        options, hint = _keeping_one(source, column), f"Give keep={{{column!r}: ...}}."
-        key, place = f"rows: {name}", source.place("rows", str(column))
-        yield from ask(
-            source.setup,
-            key,
-            place,
-            text,
-            *options,
-            as_is=f"Use all rows together, whatever their '{column}'",
-            hint=hint,
-        )
-    if gathered.repeated:
-        text = (
-            f"{counted(gathered.repeated, 'patient')} of the {side} {'has' if gathered.repeated == 1 else 'have'} "
-            "repeated rows for one visit. Each is counted once, with the average of their outcomes."
-        )
-        yield Issue("warning", source.place("rows"), text)
-    if source.file.patient is None:
-        yield from _about_identifiers(source)
-
-
-def _about_identifiers(source: Source) -> Iterator[Issue]:
-    for name, column in source.table.items():
-        if is_identifier_name(name) and 0.1 * len(column) < column.nunique() < column.count():
-            text = (
-                f"The {source.side} repeats values of '{name}'. If it identifies patients, name it as "
-                "the patient identifier, so that each is counted once."
-            )
-            option = Option(f"'{name}' identifies patients", source.setup.with_file(source.side, patient=str(name)))
-            yield Issue("warning", Place("patient", source.side), text, (option,))
-
-
-def _candidates(source: Source) -> list[str]:
-    """The columns without a role in this outcome, those named like PARAMCD first."""
-    used = source.setup.used_columns(source.side, source.index)
-    kept = {name for name, _ in (*source.file.keep, *source.columns.keep)}
-    table = source.table
-    free = [name for name in table.columns[~table.columns.duplicated(False)] if name not in used or name in kept]
-    return sorted(free, key=lambda name: not _NAMES_A_MEASURE.fullmatch(str(name)))
-
-
-def _measure_column(source: Source) -> str | None:
-    """Without identifiers, only its name can give such a column away."""
-    if source.file.patient is not None:
-        return None
-    named = (name for name in _candidates(source) if _NAMES_A_MEASURE.fullmatch(str(name)))
-    few = (name for name in named if 1 < source.table[name].nunique() <= MAX_OUTCOME_LEVELS)
-    return next((name for name in few if not all(map(is_number, labels_of(source.table[name])))), None)
-
-
-def _separating_column(source: Source) -> str | None:
-    """The column that tells apart a patient's rows of one visit, and has the same few values for all patients."""
-    visit = read_visits(source)
-    patient = read_identifiers(source, visit)
-    assert patient is not None
-    rows = (patient < _PATIENTS_TO_JUDGE) & ~np.isnan(visit)
-    keys, table = pd.DataFrame({"patient": patient[rows], "visit": visit[rows]}), source.table[rows]
-    repeats = keys.duplicated().sum()
-    for name in _candidates(source):
-        codes, values = pd.factorize(table[name])
-        is_few = 1 < len(values) <= min(MAX_OUTCOME_LEVELS, rows.sum() / 10)
-        if is_few and keys.assign(code=codes).duplicated().sum() <= 0.1 * repeats:
-            return name
-    return None
-
-
-def _keeping_one(source: Source, column: str | None) -> Iterator[Option]:
-    """An option for each value. The other file keeps the same, if it has the column and has not chosen yet."""
-    if column is None:
-        return
-    other: Side = "cohort" if source.side == "trial" else "trial"
-    theirs, table = source.outcome.columns(other).keep, source.tables[other]
-    twins = matching_columns(table, column) if not source.outcome.trial_only else []
-    is_free = len(twins) == 1 and twins[0] not in dict((*theirs, *source.setup.file(other).keep))
-    also = labels_of(table[twins[0]]) if is_free else {}
-    for key, label in labels_of(source.table[column]).items():
-        keep = dict(source.columns.keep) | {str(column): (label,)}
-        setup = source.setup.with_outcome(source.index, source.side, keep=tuple(keep.items()))
-        if key in also:
-            setup = setup.with_outcome(source.index, other, keep=(*theirs, (str(twins[0]), (also[key],))))
-        yield Option(f"Keep only '{label}' in '{column}'", setup)
+    return Gathered(rows if kept.all() else rows[kept], np.flatnonzero(kept), visit[kept] == 1, tuple(notes))

@@ -13,7 +13,7 @@ from och_core.building.matching import Column, as_missing, matchings
 from och_core.domain.covariates import Covariate
 from och_core.domain.labels import as_number, codes_of, distinct_labels, is_number, label_key, labels_of
 from och_core.domain.numbers import holds_numbers, read_numbers
-from och_core.errors import quoted
+from och_core.errors import InputError, quoted
 from och_core.setup.issues import Issue, Option, Place, SetupError, ask
 
 _NO_YES = {0.0: "No", 1.0: "Yes"}
@@ -38,6 +38,11 @@ class Levels:
         if not self.words:
             return read_numbers(column.values, source.side)
         positions = Covariate(column.name, column.name, tuple(self.words.values())).read(column.values, source.side)
+        if len(between := column.values[positions % 1 > 0]):
+            raise InputError(
+                f"The {source.side}'s '{column.name}' has {quoted(between.unique())}, which is not among its levels "
+                f"{quoted(self.words.values())}. Add it to them, or mark it as missing."
+            )
         return np.array([*self.words, np.nan])[np.nan_to_num(positions, nan=-1).astype(int)]
 
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from och_core.arrays import Mask
+from och_core.building.gathering import Gathered
 from och_core.domain.profile import Flow
-from och_core.domain.records import OTHER_ARM, Gathered, Records
+from och_core.domain.records import OTHER_ARM, Records
 
 
 def select(
@@ -35,4 +36,4 @@ def select(
         missing_covariate=records.per_arm(kept & np.isnan(records.values).any(axis=1)),
         analysed=records.per_arm(followed),
     )
-    return records[kept].in_fixed_order(), flow
+    return records.in_fixed_order(kept), flow

@@ -9,13 +9,14 @@ from och_core.arrays import Floats
 from och_core.building import column_questions
 from och_core.building.adjusters import read_adjusters
 from och_core.building.changes import OneScale, on_one_scale
+from och_core.building.copies import without_copies, without_the_trial
 from och_core.building.covariates import Variable, aliases
-from och_core.building.gathering import about_rows, gather
+from och_core.building.gathering import Gathered, gather
 from och_core.building.measures import Outcome, read_outcome, recording
 from och_core.building.sources import Source
 from och_core.domain.covariates import Covariate
 from och_core.domain.labels import label_text
-from och_core.domain.records import Gathered, Records
+from och_core.domain.records import Records
 from och_core.setup.issues import Issue, Option, SetupError
 
 
@@ -41,16 +42,21 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
         gather(sources[0], [v.values[0] for v in (*covariates, *in_rules)], outcome.measured["trial"]),
         gather(sources[1], [v.values[1] for v in covariates], outcome.measured.get("cohort"), adjusted_for),
     ]
+    has_trial_rows = sources[0].setup.published is None
+    gathered[: len(recorded)] = map(without_copies, recorded, gathered)
+    if has_trial_rows and len(recorded) == 2:
+        gathered[1] = without_the_trial(sources, *gathered)
     records = [g.records for g in gathered[: len(recorded)]]
     is_time = sources[0].outcome.is_time_to_event
     are_numbers = not (is_time or outcome.levels.words)
     scaled = on_one_scale(recorded, records) if are_numbers else OneScale(tuple(records))
     issues = [
-        *(issue for source, own in zip(recorded, gathered, strict=False) for issue in about_rows(source, own)),
         *outcome.issues,
         *scaled.issues,
         *(() if is_time else column_questions.about_measures(recorded, are_numbers)),
     ]
+    if has_trial_rows and not any(issue.place.control == "baseline" for issue in issues):
+        issues += column_questions.about_late_baseline(sources[0], records[0])
     if are_numbers and not any(issue.place.control == "baseline" for issue in issues):
         issues += column_questions.about_units(recorded, scaled.records, scaled.is_change)
 
@@ -61,6 +67,7 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
     if scaled.is_change:
         records = [replace(own, before=np.where(own.has_before | own.has_after(), 0.0, np.nan)) for own in records]
     gathered[: len(records)] = [replace(g, records=own) for g, own in zip(gathered, records, strict=False)]
+    issues[:0] = (issue for own in gathered for issue in own.issues)
     notes = (*(text for g in gathered[: len(records)] for text in g.notes), *outcome.levels.notes)
     notes += (*outcome.notes, *scaled.notes)
     return Patients(outcome, described, adjusters, gathered[0], gathered[1], scaled.is_change, tuple(issues), notes)

@@ -52,6 +52,7 @@ def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
         )
         labels = replace(follow_up.labels(), higher_is_better=direction)
     rewritten = dict(zip(_about_arms(profile, profile.arms), _about_arms(profile, arms), strict=True))
+    source = (setup.published and setup.published.citation) or setup.trial.source.strip()
     reworded = replace(
         profile,
         title=setup.title.strip(),
@@ -60,8 +61,8 @@ def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
         follow_up=follow_up,
         scale=scale,
         covariates=_reword_covariates(setup, profile.covariates, index, labels.name),
-        reported=profile.reported and replace(profile.reported, citation=setup.trial.source.strip()),
-        trial_source=setup.trial.source.strip(),
+        reported=profile.reported and replace(profile.reported, citation=source),
+        trial_source=source,
         cohort_source=setup.cohort.source.strip(),
         notes=tuple(rewritten.get(text, text) for text in profile.notes),
     )

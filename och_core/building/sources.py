@@ -8,9 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from och_core.arrays import Ints
+from och_core.building.counts import repeated_rows
 from och_core.domain.bands import cut_into_bands
 from och_core.domain.labels import codes_of, find_column, is_number, label_key, label_text, labels_of, name_key, recoded
 from och_core.domain.numbers import read_numbers
+from och_core.domain.top_codes import capped
 from och_core.errors import InputError, quoted
 from och_core.once import once
 from och_core.reading import declared, read_file
@@ -40,13 +43,17 @@ def checked_table(side: Side, table: Any) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Source:
-    """One of the `tables`, for the outcome at `index`. `table` has its rows that are kept, as they were read."""
+    """One of the `tables`, for the outcome at `index`. `table` has its rows that are kept, as they were read.
+
+    A row that stands for several patients is repeated, and `copies` numbers its copies.
+    """
 
     setup: PlainSetup
     tables: Tables
     side: Side
     index: int
     table: pd.DataFrame
+    copies: Ints | None = None
     _columns: dict[str, pd.Series] = field(default_factory=dict)
 
     @classmethod
@@ -57,7 +64,14 @@ class Source:
             for name, values in filters:
                 with at("rows", side, outcome, name):
                     table = _keep(table, find_column(table, name, side), whole.spelled(name, values), side)
-        return cls(setup, tables, side, index or 0, table)
+        kept = cls(setup, tables, side, index or 0, table)
+        if kept.file.weight is None:
+            return kept
+        with at("weight", side):
+            repeated = repeated_rows(setup, side, kept.column(kept.file.weight), table.shape[1])
+        if repeated is None:
+            return kept
+        return cls(setup, tables, side, index or 0, table.iloc[repeated[0]].reset_index(drop=True), repeated[1])
 
     @property
     def whole(self) -> pd.DataFrame:
@@ -83,6 +97,9 @@ class Source:
         """A column, by the file's own name, after its recodes and its change of unit."""
         if name not in self._columns:
             column = recoded(find_column(self.table, name, self.side), self.recodes(name))
+            for other, top in self.file.or_more:
+                if name_key(other) == name_key(name):
+                    column = capped(column, top, self.side)
             for other, factor in self.file.multiply:
                 if name_key(other) == name_key(name):
                     # 0.1 times 30 should be 3, or a score would stop being whole.

@@ -62,14 +62,15 @@ def build(sources: Sequence[Source]) -> Built:
         *patients.issues,
         *measure.issues,
         *(issue for variable in variables for issue in variable.issues),
-        *column_questions.about_timing(sources[0], setup.covariates),
+        *column_questions.about_timing(sources[0], setup.covariates, patients.trial.rows),
         *_about_analysed(sources, variables, analysed),
         *about_adjusters(sources[1], patients.adjusters, *analysed.records),
-        *about_rule_columns(setup, [v.covariate.name for v in in_rules if v.covariate.name not in described]),
+        *about_rule_columns(sources[1], [v.covariate.name for v in in_rules if v.covariate.name not in described]),
     )
     imputer = Imputer.learn(analysed.records[1].values, patients.covariates)
     trial, cohort = (Sample.of(records, imputer, patients.covariates) for records in analysed.records)
-    arms, measured = rewording.arm_names(setup), trial if chosen.trial_only else cohort
+    trial_only = chosen.trial_only or analysed.none_in_trial
+    arms, measured = rewording.arm_names(setup), trial if trial_only else cohort
     profile = Profile(
         title="",
         arms=arms,
@@ -89,7 +90,8 @@ def build(sources: Sequence[Source]) -> Built:
         imputer=replace(imputer, weak=weak_covariates(patients.covariates, measured.x, measured.arm, measured.after)),
         trial_support=Support.learn(trial.values, trial.x, patients.covariates),
         cohort_support=(_arm_support(cohort, 0, patients.covariates), _arm_support(cohort, 1, patients.covariates)),
-        trial_only=chosen.trial_only,
+        trial_only=trial_only,
+        none_in_trial=analysed.none_in_trial,
         follow_up=measure.follow_up,
         adjusters=patients.adjusters,
         clusters=(trial.cluster_count, cohort.cluster_count),
@@ -118,7 +120,6 @@ def _about_analysed(sources: Sequence[Source], variables: Sequence[Variable], an
     trial, cohort = analysed.records
     for j, variable in enumerate(variables):
         yield from about_covariate(variable, trial.values[:, j], cohort.values[:, j])
-    yield from (Issue("warning", Place("file"), text) for text in data_warnings.about_copies(trial, cohort))
     for source, flow in zip(recording(sources), analysed.flows, strict=False):
         texts = data_warnings.about_flow(source.side, flow, rewording.arm_names(source.setup))
         yield from (Issue("warning", source.place("outcome"), text) for text in texts)
@@ -146,4 +147,14 @@ def build_each(setup: PlainSetup, tables: Tables, outcome: int | None = None) ->
         if outcome is None or issue.place.outcome in (None, outcome):
             raise SetupError(issue.text, issue.place, hint=issue.hint)
     indices = range(len(setup.outcomes)) if outcome is None else [outcome]
-    return [build([Source.open(setup, tables, side, index) for side in SIDES]) for index in indices]
+    return [_with_remedies([Source.open(setup, tables, side, index) for side in SIDES]) for index in indices]
+
+
+def _with_remedies(sources: Sequence[Source]) -> Built:
+    """A refusal may follow from a question that the reader left open. Python is then told how to answer that."""
+    try:
+        return build(sources)
+    except SetupError as error:
+        issue, asked = error.issue, (issue for source in sources for issue in column_questions.about_reading(source))
+        hints = dict.fromkeys(own.hint for own in asked if f"'{own.place.column}'" in issue.text)
+        raise SetupError(issue.text, issue.place, issue.options, " ".join([issue.hint, *hints]).strip()) from None

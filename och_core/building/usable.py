@@ -12,10 +12,10 @@ from och_core.domain.profile import Flow
 from och_core.domain.records import Records
 from och_core.errors import quoted
 from och_core.limits import SMALLEST_ARM
-from och_core.setup.issues import Place, SetupError
+from och_core.setup.issues import Option, Place, SetupError
 
 
-def check_outcomes(source: Source, records: Records, flow: Flow) -> None:
+def check_outcomes(source: Source, records: Records, flow: Flow, *, may_be_constant: bool) -> None:
     side, file, name = source.side, source.file, source.columns.column
     for arm, labels in enumerate((file.control, file.treated)):
         if flow.analysed[arm] < SMALLEST_ARM:
@@ -28,11 +28,13 @@ def check_outcomes(source: Source, records: Records, flow: Flow) -> None:
                 Place("rules") if removed else source.place("outcome"),
             )
     outcomes = records.after[records.has_after()]
-    if np.ptp(outcomes) == 0:
+    if np.ptp(outcomes) == 0 and not may_be_constant:
+        alone = Option(f"Show '{name}' from the trial alone", source.setup.with_outcome(source.index, trial_only=True))
         raise SetupError(
             f"The outcome '{name}' is constant in the {side}: every patient has {label_text(outcomes[0])}. "
             "Choose a column that varies between patients.",
             source.place("outcome"),
+            (alone,) if not (outcomes[0] or source.outcome.trial_only or source.setup.published) else (),
         )
     count = int(records.has_before.sum())
     # A further outcome in a file of visits, such as a side effect, may not have been recorded before treatment.

@@ -25,6 +25,8 @@ class Covariate:
 
     `codes` are the files' own words for levels that have been renamed. `aliases` are (other spelling, position),
     where the position may be `UNKNOWN`. A table of patients may lack an `optional` covariate.
+    Two numbers are amounts, such as doses, unless they were marked as `unordered` codes. A patient who lies between
+    them has a position between 0 and 1.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Covariate:
     codes: tuple[str, ...] = ()
     aliases: tuple[tuple[str, int], ...] = ()
     optional: bool = False
+    unordered: bool = False
 
     @property
     def is_numeric(self) -> bool:
@@ -58,7 +61,8 @@ class Covariate:
         if self.is_numeric:
             return read_numbers(column, where)
         rows, values = pd.factorize(column)
-        found = [self._look_up(value) if label_text(value) else UNKNOWN for value in values]
+        found: list[float | None] = [self._look_up(value) if label_text(value) else UNKNOWN for value in values]
+        found = [self._between(value) if at is None else at for value, at in zip(values, found, strict=True)]
         place = f"The column '{column.name}' of the {where}"
         if strays := [value for value, position in zip(values, found, strict=True) if position is None]:
             self._refuse_unless_between(strays, place)
@@ -85,8 +89,19 @@ class Covariate:
             spellings[is_number(text)].setdefault(label_key(text), position)
         return spellings
 
+    @once
+    def _amounts(self) -> tuple[float, ...]:
+        """Its two amounts, if it has such. Nothing lies between a 0 and a 1, which are a no and a yes."""
+        ends = tuple(as_number(code) for code in self.codes or self.levels)
+        return ends if len(ends) == 2 and ends[0] < ends[1] and ends != (0, 1) and not self.unordered else ()
+
+    def _between(self, value: object) -> float | None:
+        if self._amounts and self._amounts[0] < as_number(value) < self._amounts[1]:
+            return float(np.interp(as_number(value), self._amounts, (0, 1)))
+        return None
+
     def _refuse_unless_between(self, strays: list[Any], place: str) -> None:
-        """Two numbers may be amounts after all, such as doses, and a patient may lie between them."""
+        """A number between two codes may be meant as a doubt between them."""
         ends = sorted(as_number(code) for code in self.codes or self.levels)
         unseen = f"{place} has {quoted(map(label_text, strays))}, which the study has never seen"
         if len(ends) != 2 or not all(ends[0] < as_number(value) < ends[1] for value in strays):
@@ -106,6 +121,8 @@ class Covariate:
         """A value in words."""
         if math.isnan(value):
             return "unknown"
+        if self._amounts and value % 1:
+            return f"{np.interp(value, (0, 1), self._amounts):.10g}"
         return f"{value:.10g}" if self.is_numeric else self.levels[int(value)]
 
 

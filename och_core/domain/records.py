@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from och_core.arrays import Floats, Ints, Mask
+from och_core.arrays import Floats, Ints, Mask, chunks
 from och_core.domain.covariates import Covariate
 from och_core.domain.missing import Imputer
 
@@ -57,12 +57,22 @@ class Records:
         """How many of the marked patients each arm has."""
         return int(np.sum(rows & (self.arm == 0))), int(np.sum(rows & (self.arm == 1)))
 
-    def in_fixed_order(self) -> Self:
-        """Sorted by content, so that no result depends on the order of a file's rows."""
-        ties = [part for part in (self.exposure, self.entry, self.event) if part is not None]
-        if self.recorded is not None:
-            ties.insert(0, np.nansum(self.recorded, axis=1))
-        return self[np.lexsort((*ties, self.before, self.after, *self.values.T[::-1], self.arm))]
+    def fixed_order(self, rows: Mask | None = None) -> Ints:
+        """The marked rows, or all, sorted by content, so that no result depends on the order of a file's rows."""
+        recorded = None if self.recorded is None else _checksums(self.recorded)
+        ties = [part for part in (recorded, self.cluster, self.exposure, self.entry, self.event) if part is not None]
+        order = np.lexsort((*ties, self.before, self.after, *self.values.T[::-1], self.arm))
+        return order if rows is None else order[rows[order]]
+
+    def in_fixed_order(self, rows: Mask | None = None) -> Self:
+        return self[self.fixed_order(rows)]
+
+
+def _checksums(values: Floats) -> Ints:
+    """A number for each row that tells it from other rows. In parts, since the table may be large."""
+    factors = 2 * np.random.default_rng(0).integers(2**62, size=values.shape[1], dtype=np.uint64) + 1
+    parts = (np.nan_to_num(values[rows].astype(np.float32), nan=np.inf) for rows in chunks(len(values), 20_000))
+    return np.concatenate([part.view(np.uint32) @ factors for part in parts])
 
 
 @dataclass(frozen=True)
@@ -77,24 +87,18 @@ class Sample(Records):
         return cls(**{part.name: getattr(records, part.name) for part in fields(Records)}, x=x)
 
 
-@dataclass(frozen=True)
-class Gathered:
-    """A table's records; which of them should have a follow-up outcome; and what was done to get them.
-
-    `repeated` counts the patients who had more than one outcome at a visit.
-    """
-
-    records: Records
-    due: Mask
-    notes: tuple[str, ...]
-    repeated: int = 0
-
-
 def merge_rows(rows: Records, visit: Floats, patient: Ints) -> Records:
     """One record for each patient, with the average of their outcomes. `visit` is 0 before, 1 after, or NaN."""
+    if np.array_equal(patient, np.arange(len(rows))):
+        return rows
     # Covariates should predate treatment, so the visit before counts first and the follow-up last.
     stage = np.select([visit == 0, visit == 1], [0, 2], default=1)
-    order = np.lexsort((*rows.values.T, stage))
+    ties = [
+        part
+        for part in (rows.cluster, None if rows.recorded is None else _checksums(rows.recorded))
+        if part is not None
+    ]
+    order = np.lexsort((*ties, *rows.values.T, stage))
     values = pd.DataFrame(rows.values[order]).groupby(patient[order]).first()
     outcomes = pd.DataFrame({"before": rows.before, "after": rows.after}).groupby(patient).mean()
 
@@ -106,9 +110,14 @@ def merge_rows(rows: Records, visit: Floats, patient: Ints) -> Records:
     event = None if rows.event is None else pd.Series(rows.event).groupby(patient).max().to_numpy()
 
     def first(part: Floats | None) -> Floats | None:
+        """Each patient's first known value, a column at a time to spare memory."""
         if part is None:
             return None
-        return pd.DataFrame(part[order]).groupby(patient[order]).first().to_numpy().reshape(-1, *part.shape[1:])
+        columns, owner = part.reshape(len(part), -1), patient[order]
+        firsts = np.empty((patient.max() + 1, columns.shape[1]), dtype=part.dtype)
+        for j, column in enumerate(columns.T):
+            firsts[:, j] = pd.Series(column[order]).groupby(owner).first()
+        return firsts.reshape(-1, *part.shape[1:])
 
     merged = Records(*(column.to_numpy(dtype=float) for column in columns), event=event, entry=first(rows.entry))
     return replace(merged, exposure=first(rows.exposure), cluster=first(rows.cluster), recorded=first(rows.recorded))

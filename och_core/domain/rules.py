@@ -71,7 +71,7 @@ class Condition:
         """For which values this one comparison holds. It does not hold for an unknown value."""
         compare, known = _COMPARISONS[self.operator], ~np.isnan(values)
         if (sizes := self._sizes(covariate)) is not None:
-            return compare(sizes, float(self.value))[np.where(known, values, 0).astype(int)] & known
+            return compare(np.interp(values, np.arange(len(sizes)), sizes), float(self.value)) & known
         return compare(values, self.threshold(covariate)) & known
 
     def _sizes(self, covariate: Covariate) -> Floats | None:

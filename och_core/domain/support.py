@@ -71,7 +71,7 @@ class Support:
                 beyond = (low - column > below) | (column - high > above)
                 lacking[known, j] = beyond | (near[_bin(column, low, high)] < _FEWEST_NEIGHBOURS)
             else:
-                lacking[known, j] = self.counts[j][column.astype(int)] < _FEWEST_IN_CATEGORY
+                lacking[known, j] = _count_at(self.counts[j], column) < _FEWEST_IN_CATEGORY
         return lacking
 
     def _is_remote(self, values: Floats, covariates: Sequence[Covariate]) -> Mask:
@@ -97,8 +97,13 @@ class Support:
         outside = (values < self.low) | (values > self.high)
         for j, covariate in enumerate(covariates):
             if not covariate.is_numeric:
-                outside[:, j] = np.isin(values[:, j], np.flatnonzero(self.counts[j] == 0))
+                outside[:, j] = (_count_at(self.counts[j], np.nan_to_num(values[:, j])) == 0) & ~np.isnan(values[:, j])
         return outside
+
+
+def _count_at(counts: Floats, positions: Floats) -> Floats:
+    """A patient between two levels needs both."""
+    return np.minimum(counts[np.floor(positions).astype(int)], counts[np.ceil(positions).astype(int)])
 
 
 def _bin(column: Floats, low: float, high: float) -> np.ndarray:

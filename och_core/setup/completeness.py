@@ -84,6 +84,10 @@ def _of_outcome(setup: PlainSetup, index: int) -> Iterator[Issue]:
         if outcome.is_time_to_event and columns.baseline is not None:
             text = f"A time to an event has no baseline. Use '{columns.baseline}' as a covariate instead."
             yield Issue("problem", Place("baseline", side, index), text)
+        if outcome.is_time_to_event and columns.exposure is not None:
+            text = f"A time to an event has no separate time at risk, so '{columns.exposure}' cannot be one."
+            without = Option(f"Do not use '{columns.exposure}'", setup.with_outcome(index, side, exposure=None))
+            yield Issue("problem", Place("exposure", side, index), text, (without,))
     if outcome.kind not in get_args(Kind) or outcome.better not in (None, *get_args(Better)):
         text = f"An outcome's kind is one of {quoted(get_args(Kind))}, and better one of {quoted(get_args(Better))}."
         yield Issue("problem", Place("direction", None, index), text)

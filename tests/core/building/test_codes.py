@@ -8,7 +8,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from och_core import InputError, InputWarning, read_table
+from och_core import InputError, InputWarning, fit, read_table
 from och_core.setup import Place
 
 GRADES = ["none", "mild", "moderate", "severe", "very severe"]
@@ -150,6 +150,24 @@ def test_two_codes_are_a_choice_that_asks_for_names(setup, tables, clean, same_r
 def test_two_amounts_still_compare_and_take_a_patient_between_them(clinic, tables):
     study = clinic.study(*(coded_sex(table, 10, 20) for table in tables), rules=["sex above 15"])
     assert study.turned_away.sum() == (tables[1]["sex"] == "M").sum()
+    profile = study.profile
+    between = profile.read({"age": [40, 40], "sex": [11, 19]})
+    assert between[:, 1] == pytest.approx([0.1, 0.9])
+    assert [each.status for each in profile.eligibility(between)] == ["beyond trial", "excluded"]
+    assert profile.table(between)["sex"].tolist() == ["11", "19"]
+    assert profile.covariates[1].levels == ("10", "20")
+
+
+def test_the_answer_between_two_amounts_lies_between_theirs(clinic, tables):
+    dosed = [coded_sex(table, 10, 20) for table in tables]
+    model = fit(clinic.study(*(t.assign(week_12=t["week_12"] - t["sex"] / 2 * (t["arm"] == "Drug")) for t in dosed)))
+    low, near_low, near_high, high = model.effect({"age": [40] * 4, "sex": [10, 11, 19, 20]})
+    assert high - low == pytest.approx(-5, abs=1.5)
+    assert [near_low, near_high] == pytest.approx([0.9 * low + 0.1 * high, 0.1 * low + 0.9 * high], abs=0.2)
+
+
+def test_nothing_lies_between_two_codes(clinic, tables):
+    study = clinic.study(*(coded_sex(table, 10, 20) for table in tables), categorical=["sex"])
     with pytest.warns(InputWarning, match="'sex' of the patient table has '15'"):
         assert np.isnan(study.profile.read({"age": 40, "sex": 15})[0, 1])
 
