@@ -104,7 +104,7 @@ class FollowUpControls:
             lambda setup, chosen: edits.in_both(setup, self.index, self.side, competing_values=chosen),
             help="One after which the event can no longer happen, such as death from another cause.",
         )
-        return Extra(bool(columns.competing_values) or (len(values) > 2 and len(others) > 1), draw)
+        return Extra(bool(columns.competing_values) or (bool(columns.event_values) and len(others) > 1), draw)
 
     def _end(self) -> None:
         self.form.number(
