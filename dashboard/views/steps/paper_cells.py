@@ -31,10 +31,17 @@ def arms_of(setup: Setup) -> Pair:
 
 def row(label: str = "", cells: int = 2) -> tuple["DeltaGenerator", list["DeltaGenerator"]]:
     """Its heading's place, and its cells'."""
-    first, *rest = st.columns([1, *[2 / cells] * cells], gap="xsmall", vertical_alignment="center")
+    first, rest = st.columns([1, 2], gap="xsmall", vertical_alignment="center")
     if label:
         first.markdown(plain(label))
-    return first, rest
+    # Columns would be stacked on a phone, and each cell parted from its arm's heading.
+    side_by_side = rest.container(horizontal=True, gap="xsmall", wrap=False)
+    return first, [side_by_side.container() for _ in range(cells)]
+
+
+def unseen(label: str) -> str:
+    """A hidden label is read aloud as it is, escapes and all. Without square brackets it holds no link or image."""
+    return label.replace("[", "(").replace("]", ")")
 
 
 def arm_headings(form: Form) -> None:
@@ -44,7 +51,7 @@ def arm_headings(form: Form) -> None:
 
 def cell(form: Form, label: str, key: str, text: str, edit: Edit, **settings: Any) -> None:
     settings = {"label_visibility": "collapsed", "max_chars": None, "autocomplete": "off", **settings}
-    form.text(plain(label), f"paper-{key}", text, edit, **settings)
+    form.text(unseen(label), f"paper-{key}", text, edit, **settings)
 
 
 def arm_cells(

@@ -46,7 +46,7 @@ def show(form: Form) -> None:
     arm_cells(form, cells, "Patients", "patients", paper_of(form.setup).patients, _with_patients, "150")
     form.say("paper", outcome=None, column=None)
 
-    st.subheader("Whom it turned away", anchor=False)
+    st.subheader("Exclusion criteria", anchor=False)
     exclusions.criteria(form)
 
     st.subheader("Table 1", anchor=False)

@@ -10,7 +10,7 @@ import streamlit as st
 from dashboard import edits
 from dashboard.views.common import plain
 from dashboard.views.steps.form import Edit, Form
-from dashboard.views.steps.paper_cells import Change, arm_cells, arm_headings, arms_of, cell, paper_of, row
+from dashboard.views.steps.paper_cells import Change, arm_cells, arm_headings, arms_of, cell, paper_of, row, unseen
 from dashboard.wording.paper import result_in_words
 from och_core import Result, Setup
 from och_core.limits import MAX_OUTCOMES
@@ -155,20 +155,20 @@ class _Block:
         shown = [self._way_of(field, offered, ways) for field in filled]
         shown = shown or [next((way for way in offered if way.label == typed.get(key)), offered[0])]
 
-        def choose(old: _Way, setup: Setup, label: str | None) -> Setup:
-            new = next((way for way in ways if way.label == label), old)
+        def choose(old: _Way, setup: Setup, label: str) -> Setup:
+            new = next(way for way in ways if way.label == label)
             typed[key], figures = new.label, getattr(paper_of(setup).result(self.name), old.field)
             moved = {old.field: BLANK if part == "arms" else "", new.field: figures}
             return self._with(setup, **moved, **({"brackets": new.brackets} if part == "arms" else {}))
 
         rows = []
         for number, way in enumerate(shown):
-            labels = {w.label: w.label for w in (*offered, way) if w.field == way.field or w.field not in filled}
+            labels = [w.label for w in ways if w == way or (w in offered and w.field not in {*filled} - {way.field})]
             first, places = row(cells=cells)
             with first:
-                label = plain(f"{self.title}: {'reported as' if part == 'arms' else 'kind of estimate'}")
-                edit = partial(choose, way)
-                self.form.one_of(label, f"{key}-{number}", labels, way.label, edit, label_visibility="collapsed")
+                label = unseen(f"{self.title}: {'reported as' if part == 'arms' else 'kind of estimate'}")
+                binding = self.form.bind(f"{key}-{number}-{labels}", way.label, partial(choose, way))
+                st.selectbox(label, labels, label_visibility="collapsed", **binding)
             rows.append((way, places))
         return rows
 
