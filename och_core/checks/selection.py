@@ -28,12 +28,12 @@ def check_selection(profile: Profile, cohort: Sample, selection: Selection, unit
     surprise = arm - selection.chance_treated(cohort.x[rows])
 
     def gap(members: Mask) -> tuple[float, float]:
-        return _gap(surprise[members], fitness[members])
+        return _gap(surprise[members], fitness[members]) if _has_both(arm[members]) else (np.nan, np.nan)
 
     along = []
     for j in positions:
         groups = _groups(values[:, j], excluded, profile.covariates[j].is_numeric)
-        if groups := [group for group in groups if _has_both(arm[group])]:
+        if groups := [group for group in groups if group.sum() >= 2 * _FEWEST_PER_ARM]:
             summaries = [(np.median(values[g, j]), g.sum(), excluded[g].mean(), arm[g].mean()) for g in groups]
             fitter = tuple(Interval.around(*gap(group)) for group in groups if profile.adjusters)
             points, patients, turned_away, treated = np.array(summaries).T

@@ -46,7 +46,11 @@ class Block:
     @classmethod
     def scaled(cls, directions: Floats, levels: Levels) -> "Block":
         """`levels` are pairs of a probability and an SD, which all the parameters share."""
-        return cls(directions, [Hypothesis(p, np.full(directions.shape[1], sd**2)) for p, sd in levels])
+        return cls(directions, [Hypothesis(p, np.full(directions.shape[1], sd**2)) for p, sd in levels if p])
+
+    @classmethod
+    def normal(cls, directions: Floats, sd: float) -> "Block":
+        return cls.scaled(directions, [(1.0, sd)])
 
     def extremes(self) -> "Block":
         """Only the narrowest and the widest priors, for a quick first fit."""
@@ -71,6 +75,7 @@ class Block:
             Hypothesis(probability * h.probability, np.pad(h.variances, (ends[i], ends[-1] - ends[i + 1])))
             for i, (probability, block) in enumerate(rivals)
             for h in block.hypotheses
+            if probability
         ]
         return cls(np.hstack([block.directions for block in blocks]), hypotheses)
 

@@ -81,7 +81,7 @@ def regress(sums: Sums, prior: Prior, block: Block | None = None, bias: Floats |
     biased = None
     if block:
         bias = np.zeros(len(prior.groups)) if bias is None else bias
-        biased = Block.all_of([block, Block.scaled(bias[:, None], [(1.0, 1.0)])])
+        biased = Block.all_of([block, Block.normal(bias[:, None], 1.0)])
     variances, noise = _learn_variances(sums, prior, biased)
     root = np.sqrt(np.maximum(variances / noise, prior.floor / sums.count))[prior.groups]
     inverse = lapack.dpotri(_factor(sums.gram, root), lower=True, overwrite_c=True)[0]

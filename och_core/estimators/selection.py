@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from och_core.arrays import Floats, Ints, Mask, chunks, spread, subsample
+from och_core.arrays import Floats, Ints, chunks, spread, subsample
 from och_core.domain.covariates import column_owners
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
@@ -147,11 +147,10 @@ def _excess_in_known(
     prognosis = known @ _sparse_fit(np.column_stack([known, surprise]), y)[:-1]
     prognosis -= along @ _least_squares(along, prognosis)
     gap = along @ _between_arms(along, pilot.arm - _chance(along @ _sparse_fit(along, pilot.arm)), prognosis)
-    return _least_squares(features, _beyond(gap, ~excluded))
-
-
-def _beyond(values: Floats, usual: Mask) -> Floats:
-    return values - values[usual].mean()
+    usual = gap[~excluded].mean()
+    # Where the eligible were chosen so too, a slightly larger gap is only the same habit.
+    excess = gap[excluded].mean() - usual
+    return _least_squares(features, gap - usual) * excess**2 / (excess**2 + usual**2 + 1e-12)
 
 
 def _between_arms(features: Floats, surprise: Floats, values: Floats) -> Floats:

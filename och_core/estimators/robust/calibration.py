@@ -5,7 +5,7 @@ both arms' coefficients. Outcomes are in SDs, and formula numbers are docs/metho
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product, repeat
 from typing import NamedTuple
 
@@ -70,30 +70,39 @@ class Fitted(NamedTuple):
 
 
 def calibrate(surfaces: Surfaces, basis: Basis, trial: Trial, pattern: Callable[[Floats], Floats]) -> Calibration:
-    """Average over the hulls and the shifted cohort. `pattern` maps the weights to each row's relative noise."""
-    hulls, scales = surfaces.hulls, priors.effect_scales(surfaces.risk, trial.features.mean(axis=0))
-    beside_hull, shifted = (priors.departures(basis, scales, surfaces.score, beside_hull=b) for b in (True, False))
-
+    """Average over the hulls, a shift and a patterned bias. `pattern` maps the weights to each row's relative noise."""
+    hulls, in_trial = surfaces.hulls, trial.features.mean(axis=0)
+    scales, variation = priors.effect_scales(surfaces.risk, in_trial), _centred(surfaces.variation, in_trial)
+    beside_hull, shifted = priors.departures(basis, scales, surfaces.score)
     # Quick fits of the hulls settle what the posterior depends on: the noise, and the weights' moments.
     noise, moments = trial.first_noise(), [_UNIFORM_WEIGHTS] * len(hulls)
     for _ in range(_PILOT_FITS):
-        *within, _ = _weight_priors(hulls, trial, noise)
+        within = _weight_priors(hulls, trial, noise)
         fits = _fit_all(map(Candidate, hulls, within, repeat(beside_hull.extremes()), moments), trial, noise)
         moments = [fit.weights for fit in fits]
         noise = trial.noise(average([fit.state for fit in fits]), pattern(np.clip(average(moments).mean, 0, 1)))
-
-    *within, at_ends = _weight_priors(hulls, trial, noise)
-    candidates = map(Candidate, hulls, within, repeat(beside_hull), moments)
-    *of_hulls, of_shifted = _fit_all(
-        [*candidates, Candidate(hulls[0], at_ends, shifted, _WEIGHTS_OF_ONE)], trial, noise
-    )
-    _, state, covariance = average([fit.state for fit in (*of_hulls, of_shifted)])
-    _, weights, weight_covariance = average([fit.weights for fit in of_hulls])
-
+    *within, of_shift, of_pattern = _weight_priors(hulls, trial, noise)
+    patterned = priors.patterned_departures(basis, scales, surfaces.score, variation / _sd(noise))
+    real = hulls[0].ends.mean - priors.between_arms((1 - priors.REAL_SHARES) @ variation)
+    discounted = replace(hulls[0], ends=replace(hulls[0].ends, mean=real))
+    candidates = [
+        *map(Candidate, hulls, within, repeat(beside_hull), moments),
+        Candidate(hulls[0], of_shift, shifted, _WEIGHTS_OF_ONE),
+        Candidate(discounted, of_pattern, patterned, _WEIGHTS_OF_ONE),
+    ]
+    fits = _fit_all(candidates, trial, noise)
+    _, state, covariance = average([fit.state for fit in fits])
+    of_hulls = [fit.weights for fit in fits[: len(hulls)]]
+    _, weights, weight_covariance = average(of_hulls)
     coefficients = state[:-2].reshape(2, -1)
-    doubt = priors.doubt_about_steps(basis, coefficients[1] - coefficients[0], _sd(noise))
-    ends = softmax([fit.weights.log_evidence for fit in of_hulls]) @ [hull.ends.mean for hull in hulls]
+    effect = coefficients[1] - coefficients[0]
+    doubt = priors.untestable(basis, effect, _centred(effect, in_trial) - variation.sum(axis=0), surfaces.has_records)
+    ends = softmax([each.log_evidence for each in of_hulls]) @ [hull.ends.mean for hull in hulls]
     return Calibration(coefficients, covariance[:-2, :-2] + doubt, weights, weight_covariance, ends.reshape(2, -1))
+
+
+def _centred(coefficients: Floats, at: Floats) -> Floats:
+    return coefficients - np.multiply.outer(coefficients @ at, np.eye(len(at))[0])
 
 
 def _sd(noise: Floats) -> float:

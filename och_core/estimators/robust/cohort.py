@@ -50,7 +50,8 @@ class Surfaces:
 
     With one time step, `before` is the mean after treatment of both arms together. `unadjusted`
     is the paper's hull wherever that applies. Only a yes/no outcome has a `risk`.
-    `score` is the baseline's position among the covariates, if it is one. `own_changes` is for the hull's check.
+    `variation` splits the cohort's effect into its lines and its bends. It `has_records` if its own columns were
+    adjusted for. `score` is the baseline's position among the covariates, if it is one. `own_changes` is for the hull's check.
     """
 
     before: Posterior
@@ -58,6 +59,8 @@ class Surfaces:
     unadjusted: Hull
     hulls: tuple[Hull, ...]
     risk: Risk | None
+    variation: Floats
+    has_records: bool = False
     score: int | None = None
     own_changes: Hull | None = None
 
@@ -85,10 +88,11 @@ def surfaces_of(
             fitted.covariance[at, at] += (design_effect - 1) * fitted.noise / arm.gram[0, 0]
         return fitted
 
+    has_records = bool(profile.adjusters)
     if not profile.has_baseline:
         after = regress_both(tally.after(0), tally.after(1), None)
         hulls = _hulls_of_one_time_step(after, profile)
-        return Surfaces(hulls[-1].anchor, after, hulls[0], hulls, risk)
+        return Surfaces(hulls[-1].anchor, after, hulls[0], hulls, risk, _variation(basis, tally, after), has_records)
     if profile.baseline_covariate is None:
         before = regress(tally.before(0) + tally.before(1), surface_prior(basis))
     else:
@@ -99,7 +103,16 @@ def surfaces_of(
     if profile.baseline_covariate is None and min(tally.with_baseline(arm).count for arm in (0, 1)) >= _FEWEST_PAIRS:
         hull = _adjusted_hull(basis, tally, unadjusted, regress_both)
         own_changes = _hull_of_own_changes(basis, tally, before)
-    return Surfaces(before, after, unadjusted, (hull,), risk, profile.baseline_covariate, own_changes)
+    variation, score = _variation(basis, tally, hull.ends), profile.baseline_covariate
+    return Surfaces(before, after, unadjusted, (hull,), risk, variation, has_records, score, own_changes)
+
+
+def _variation(basis: Basis, tally: Tally, arms: Posterior) -> Floats:
+    """The least-squares lines of the effect over the cohort's patients, and what those leave."""
+    gram, straight = (tally.after(0) + tally.after(1)).gram, np.isin(basis.families, ("constant", "linear"))
+    effect, lines = arms.mean[basis.size :] - arms.mean[: basis.size], np.zeros(basis.size)
+    lines[straight] = np.linalg.solve(gram[straight][:, straight] + np.eye(straight.sum()), gram[straight] @ effect)
+    return np.array([lines, effect - lines])
 
 
 def _adjusted_hull(

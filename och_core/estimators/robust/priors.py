@@ -1,6 +1,6 @@
 """What is believed before the data: how the effect may vary, and how the cohort may mislead.
 
-Levels are pairs of a prior probability and an SD, in units of the noise's SD. Formula numbers are docs/method.md's.
+SDs are in units of the noise's, or are shares of something. Formula numbers are docs/method.md's.
 """
 
 from collections.abc import Sequence
@@ -25,42 +25,47 @@ class WeightPrior(NamedTuple):
     sd: float
 
 
-# How the effect varies in the cohort.
-_AVERAGE_EFFECT = ((1.0, 0.7),)
-_LINES = ((0.65, 0.0), (0.35, 0.1))
-# A probability, then the SDs of a line along the rule's covariate, and of a step, a kink and a random walk past it.
-_ALONG_A_THRESHOLD = (
-    (0.4, (0.0, 0.0, 0.0, 0.0)),
-    (0.15, (0.25, 0.0, 0.0, 0.0)),
-    (0.1, (0.0, 0.5, 0.0, 0.0)),
-    (0.15, (0.0, 0.0, 0.4, 0.15)),
-    (0.1, (0.0, 0.0, 0.0, 0.5)),
-    (0.1, (0.2, 0.2, 0.3, 0.3)),
-)
-_INTO_A_CATEGORY = ((0.5, (0.0, 0.0, 0.0, 0.0)), (0.5, (0.0, 0.5, 0.0, 0.0)))
-_MOST_RULES_CROSSED = 2
-_ALL_RULES_AT_ONCE = 0.2
-
-# Where the truth lies. A grid of narrow normals stands for the uniform prior, and stays exact for a trial of any size.
-_GRID = np.array(list(product(np.linspace(0.025, 0.975, 20), repeat=2)))
-_GRID_SD = 0.03
-_LONG_HULL, _UNBOUNDED_HULL = 0.56, 0.04
+SD = {
+    # How the effect varies in the cohort.
+    "average effect": 0.7,
+    "lines": 0.1,
+    "along a rule": 0.25,
+    "past a rule": 0.45,
+    # How the truth departs from the cohort.
+    "offset": 0.7,
+    "prognosis": 0.45,
+    "along the score": 0.5,
+    "slight": 0.03,
+    "bias": 0.35,
+    "modifiers": 0.27,
+    "gross bias": 1.2,
+    # Shares: of the cohort's pattern that is real, of a correction that may not carry over, and of an unchecked step.
+    "real share": 0.17,
+    "carried": 0.2,
+    "unchecked": 0.35,
+}
+CHANCE = {
+    "lines": 0.35,
+    "rule": 0.6,
+    "offset": 0.4,
+    "prognosis": 0.25,
+    "along the score": 0.3,
+    "hull": 0.56,
+    "unbounded hull": 0.04,
+    "patterned bias": 0.06,
+    "bias": 0.55,
+    "bias beside a hull": 0.05,
+    "modifiers": 0.07,
+}
+# Under a patterned bias, the expected real share of the cohort's lines, and of its bends. A bias is oftener straight.
+REAL_SHARES = np.array([0.55, 0.75])
+BASELINE_SLOPES, BASELINE_SLOPE_COVARIANCE = np.full(2, 0.5), 0.25 + 0.05 * np.eye(2)
 # A hull of this length, in the noise's SDs, is half as probable as a long one.
 _SHORT_HULL = 0.7
-
-# How the trial departs from that.
-_BIAS_BESIDE_HULL = ((0.94, 0.02), (0.03, 0.35), (0.03, 1.0))
-_BIAS = ((0.4, 0.03), (0.52, 0.35), (0.08, 1.0))
-# How much of itself a bias may gain or lose at a rule, and again per root SD past it.
-_DRIFT = 0.15
-# This share of a step in the effect at a rule is in doubt, up to this SD.
-_STEP_IN_DOUBT, _MOST_IN_DOUBT = 0.35, 0.18
-_OFFSET = ((0.6, 0.04), (0.4, 0.7))
-_PROGNOSIS = ((0.75, 0.0), (0.25, 0.45))
-_ALONG_THE_SCORE = (0.3, 0.5)
-_MODIFIERS = ((0.92, 0.035), (0.065, 0.27), (0.015, 0.9))
-_SHARES_OF_VARIANCE = {"linear": 0.6, "smooth": 0.15, "index": 0.1, "index curve": 0.15}
-BASELINE_SLOPES, BASELINE_SLOPE_COVARIANCE = np.full(2, 0.5), 0.25 + 0.05 * np.eye(2)
+_MOST_RULES_CROSSED = 2
+# A grid of narrow normals stands for the uniform prior, and stays exact for a trial of any size.
+_GRID = np.array(list(product(np.linspace(0.025, 0.975, 20), repeat=2)))
+_GRID_SD = 0.03
 
 
 def effect_scales(risk: Risk | None, average: Floats) -> Scales:
@@ -80,81 +85,109 @@ def effect_scales(risk: Risk | None, average: Floats) -> Scales:
 
 def effect_shapes(basis: Basis, scales: Scales) -> Block:
     """Formula 5: the likeliest ways for the effect to vary, which the cohort's regression averages over."""
-    average = Block.one_of([(p, Block.scaled(shape[:, None], _AVERAGE_EFFECT)) for p, shape in scales])
-    lines = Block.scaled(basis.directions_of(*(term for term in basis.terms if term.family == "linear")), _LINES)
+    average = Block.one_of([(p, Block.normal(shape[:, None], SD["average effect"])) for p, shape in scales])
+    lines = _perhaps("lines", basis.directions_of(*(term for term in basis.terms if term.family == "linear")))
     rules = [_along_rule(basis, k) for k in range(len(basis.regions))]
     if len(rules) > _MOST_RULES_CROSSED:
-        one = Block.one_of([((1 - _ALL_RULES_AT_ONCE) / len(rules), rule) for rule in rules])
-        every = Hypothesis(_ALL_RULES_AT_ONCE, np.concatenate([rule.hypotheses[-1].variances for rule in rules]))
+        # One rule matters, or all do.
+        one = Block.one_of([(1 / (len(rules) + 1), rule) for rule in rules])
+        every = Hypothesis(1 / (len(rules) + 1), np.concatenate([rule.hypotheses[-1].variances for rule in rules]))
         rules = [Block(one.directions, [*one.hypotheses, every])]
     return Block.all_of([average, lines, *rules])
 
 
 def _along_rule(basis: Basis, k: int) -> Block:
+    """No change; or, equally likely, a line along its covariate, a step, a kink, a walk, or a little of each."""
     lines = [Term("linear", (basis.owners[cut.columns[0]],)) for cut in basis.regions[k].graded]
-    parts = [basis.directions_of(*lines), *(basis.directions_of(Term(family, (k,))) for family in PAST_A_RULE)]
-    widths, table = [part.shape[1] for part in parts], _ALONG_A_THRESHOLD if lines else _INTO_A_CATEGORY
-    return Block(np.hstack(parts), [Hypothesis(p, np.repeat(sds, widths) ** 2) for p, sds in table])
+    parts = [SD["along a rule"] * basis.directions_of(*lines)]
+    parts += [SD["past a rule"] * basis.directions_of(Term(family, (k,))) for family in PAST_A_RULE]
+    widths = [part.shape[1] for part in parts if part.size]
+    ways = np.vstack([np.eye(len(widths)), np.full(len(widths), 1 / len(widths))])
+    changes = (Hypothesis(CHANCE["rule"] / len(ways), np.repeat(way, widths)) for way in ways)
+    return Block(np.hstack(parts), [Hypothesis(1 - CHANCE["rule"], np.zeros(sum(widths))), *changes])
 
 
 def weight_priors(lengths: Sequence[float]) -> list[list[WeightPrior]]:
-    """Formula 17: the priors within hulls of these lengths, and last that of the shifted cohort.
+    """Formula 17: the priors within hulls of these lengths, then of the shifted cohort, then of a patterned bias.
 
     A hull says that the cohort exaggerates a change, so it is improbable where the cohort hardly changes.
     """
-    bounded = [_LONG_HULL * length**4 / (length**4 + _SHORT_HULL**4) + 1e-9 for length in lengths]
-    unbounded = WeightPrior(_UNBOUNDED_HULL / len(lengths), np.full((1, 2), 0.5), 1.0)
-    shifted = WeightPrior(1 - _UNBOUNDED_HULL - float(np.mean(bounded)), np.ones((1, 2)), 0.0)
-    return [*([WeightPrior(p / len(lengths), _GRID, _GRID_SD), unbounded] for p in bounded), [shifted]]
+    bounded = [CHANCE["hull"] * length**4 / (length**4 + _SHORT_HULL**4) + 1e-9 for length in lengths]
+    unbounded = WeightPrior(CHANCE["unbounded hull"] / len(lengths) + 1e-12, np.full((1, 2), 0.5), 1.0)
+    rest = 1 - CHANCE["unbounded hull"] - CHANCE["patterned bias"] - float(np.mean(bounded))
+    at_ends = ([WeightPrior(p + 1e-12, np.ones((1, 2)), 0.0)] for p in (rest, CHANCE["patterned bias"]))
+    return [*([WeightPrior(p / len(lengths), _GRID, _GRID_SD), unbounded] for p in bounded), *at_ends]
 
 
-def doubt_about_steps(basis: Basis, effect: Floats, noise_sd: float) -> Floats:
-    """Formula 18: a covariance to add, since a sudden change at a rule may be one in who is treated."""
-    steps = basis.directions_of(*(term for term in basis.terms if term.family == "step"))
-    share = _STEP_IN_DOUBT * effect @ steps
-    directions = _between_arms(steps) * share / np.hypot(1, share / (_MOST_IN_DOUBT * noise_sd))
+def departures(basis: Basis, scales: Scales, score: int | None) -> tuple[Block, Block]:
+    """The terms of formula 11 by which the trial overrules the cohort: beside a hull, and as a shift.
+
+    `score` is the baseline's position among the covariates, if it is one.
+    """
+    shared = _of_both_arms(basis, scales, score)
+    modifiers = _perhaps("modifiers", between_arms(_simple_shapes(basis)), SD["slight"])
+    beside_hull, shifted = (
+        Block.all_of([*shared, modifiers, Block.scaled(_level(scales), [(1 - p, SD["slight"]), (p, SD["bias"])])])
+        for p in (CHANCE["bias beside a hull"], CHANCE["bias"])
+    )
+    return beside_hull, shifted
+
+
+def patterned_departures(basis: Basis, scales: Scales, score: int | None, variation: Floats) -> Block:
+    """The same for a bias that follows the lines and the bends of the cohort's effect, which `variation` has."""
+    shapes = np.hstack([SD["real share"] * variation.T, SD["modifiers"] * _simple_shapes(basis)])
+    bias = np.hstack([SD["gross bias"] * _level(scales), between_arms(shapes)])
+    return Block.all_of([*_of_both_arms(basis, scales, score), Block.normal(bias, 1.0)])
+
+
+def untestable(basis: Basis, effect: Floats, correction: Floats, has_records: bool) -> Floats:
+    """Formula 18: a covariance to add, for what the trial cannot test.
+
+    Its `correction` to the cohort's effect, which is centred on the trial, may not carry over to other patients. And
+    a sudden change at a rule may be one in who is treated, unless the cohort has records that would have shown it.
+    """
+    steps = basis.directions_of(*(term for term in basis.terms if term.family == "step" and not has_records))
+    directions = between_arms(np.column_stack([SD["carried"] * correction, SD["unchecked"] * steps * (effect @ steps)]))
     return directions @ directions.T
 
 
-def departures(basis: Basis, scales: Scales, score: int | None, *, beside_hull: bool) -> Block:
-    """The terms of formula 11 by which the trial overrules the cohort. `score` is the baseline's covariate, if any."""
-    drift = _DRIFT * basis.directions_of(*(term for term in basis.terms if term.family in ("step", "walk")))
+def _perhaps(name: str, directions: Floats, otherwise: float = 0.0) -> Block:
+    return Block.scaled(directions, [(1 - CHANCE[name], otherwise), (CHANCE[name], SD[name])])
+
+
+def _level(scales: Scales) -> Floats:
+    """The shape of a bias. For a risk, it lies between a constant difference and a constant odds ratio."""
+    return between_arms(np.mean([shape for _, shape in scales[:2]], axis=0)[:, None])
+
+
+def _of_both_arms(basis: Basis, scales: Scales, score: int | None) -> list[Block]:
     blend = np.column_stack([shape * np.sqrt(p) for p, shape in scales])
-    if beside_hull:
-        bias = Block.scaled(_between_arms(np.hstack([blend, drift])), _BIAS_BESIDE_HULL)
-    else:
-        bias = Block.one_of(
-            [(p, Block.scaled(_between_arms(np.column_stack([shape, drift])), _BIAS)) for p, shape in scales]
-        )
-    offset = Block.scaled(_in_both_arms(blend), _OFFSET)
-    shapes = _simple_shapes(basis)
-    prognosis = Block.scaled(_in_both_arms(shapes), _PROGNOSIS)
-    if score is not None:
-        # Near a floor or a ceiling, half of a response is not half-way between the score and the cohort's curve.
-        curve = np.hstack(
-            [basis.directions_of(Term("linear", (score,))), basis.directions_of(Term("smooth", (score,))) / 2]
-        )
-        probability, sd = _ALONG_THE_SCORE
-        along = Block.scaled(np.hstack([_in_both_arms(curve), _between_arms(curve) / 2]), [(1.0, sd)])
-        prognosis = Block.one_of([(1 - probability, prognosis), (probability, along)])
-    return Block.all_of([offset, bias, prognosis, Block.scaled(_between_arms(shapes), _MODIFIERS)])
+    return [_perhaps("offset", _in_both_arms(blend)), _prognosis(basis, score)]
+
+
+def _prognosis(basis: Basis, score: int | None) -> Block:
+    prognosis = _perhaps("prognosis", _in_both_arms(_simple_shapes(basis)))
+    if score is None:
+        return prognosis
+    # Near a floor or a ceiling, half of a response is not half-way between the score and the cohort's curve.
+    curve = np.hstack(
+        [basis.directions_of(Term("linear", (score,))), basis.directions_of(Term("smooth", (score,))) / 2]
+    )
+    along = Block.normal(np.hstack([_in_both_arms(curve), between_arms(curve) / 2]), SD["along the score"])
+    return Block.one_of([(1 - CHANCE["along the score"], prognosis), (CHANCE["along the score"], along)])
 
 
 def _simple_shapes(basis: Basis) -> Floats:
-    """Lines, smooth curves and the broadest curves along a risk score, with a total variance of at most one."""
-    broad = [term for term in basis.terms if term.family != "index curve" or term.of[1] > 2]
-    return np.hstack(
-        [
-            basis.directions_of(*terms) * np.sqrt(share / len(terms))
-            for family, share in _SHARES_OF_VARIANCE.items()
-            if (terms := [term for term in broad if term.family == family])
-        ]
-    )
+    """Lines, and at half their size the broad curves, along covariates and risk scores."""
+    lines = [term for term in basis.terms if term.family in ("linear", "index")]
+    curves = [t for t in basis.terms if t.family == "smooth" or (t.family == "index curve" and t.of[1] > 2)]
+    lines_part, curves_part = (basis.directions_of(*terms) / np.sqrt(max(len(terms), 1)) for terms in (lines, curves))
+    return np.hstack([lines_part, curves_part / 2]) / np.hypot(1, 0.5)
 
 
 def _in_both_arms(shapes: Floats) -> Floats:
-    return np.vstack([shapes, shapes])
+    return np.concatenate([shapes, shapes])
 
 
-def _between_arms(shapes: Floats) -> Floats:
-    return np.vstack([-shapes / 2, shapes / 2])
+def between_arms(shapes: Floats) -> Floats:
+    return np.concatenate([-shapes / 2, shapes / 2])
