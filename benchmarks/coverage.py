@@ -34,6 +34,7 @@ def depression(seed: int) -> Case:
         covariates=cohort.columns[:5],
         outcome="score_week_12",
         baseline="score_week_0",
+        adjust_for=["frailty"],
     )
     return study, cohort[:PATIENTS], true_effect(cohort[:PATIENTS])
 

@@ -10,10 +10,11 @@ from och_core.checks.running import run_checks
 from och_core.checks.selection import check_selection
 from och_core.checks.survival import run_survival_checks
 from och_core.errors import InputError, quoted
-from och_core.estimators.base import Progress
+from och_core.estimators.base import Estimator, Progress
 from och_core.estimators.paper.effects import RECIPES
 from och_core.estimators.paper.estimator import PaperEstimator
 from och_core.estimators.paper.regressions import Regressions
+from och_core.estimators.reported_only import ReportedOnlyEstimator
 from och_core.estimators.robust.fit_means import fit_robust
 from och_core.estimators.selection import learn_selection
 from och_core.estimators.survival.fit_hazards import fit_survival, paper_refusal
@@ -77,13 +78,15 @@ def _share(report: Progress, number: int, count: int) -> Progress:
 
 
 def _fit_outcome(study: Study, names: list[str], report: Progress) -> Iterator[Model]:
-    if study.profile.follow_up:
-        yield from (_fit_time_to_event(study, name, report) for name in names)
+    profile, by_paper = study.profile, None
+    in_paper = ReportedOnlyEstimator(profile) if profile.reported else None
+    if profile.follow_up and not (in_paper and profile.trial_only):
+        yield from (_fit_time_to_event(study, name, report, in_paper) for name in names)
         return
-    if study.profile.trial_only:
-        yield from [Model(fit_trial_only(study.profile, study.trial), None)] * len(names)
+    alone = in_paper or fit_trial_only(profile, study.trial)
+    if profile.trial_only:
+        yield from [Model(alone, None)] * len(names)
         return
-    alone, by_paper = fit_trial_only(study.profile, study.trial), None
     for name in names:
         if name == RECOMMENDED:
             fitted = fit_robust(study.profile, study.trial, study.cohort, report)
@@ -116,13 +119,13 @@ class _PaperMethods:
         return replace(run_checks(self._companion()), selection=selection)
 
 
-def _fit_time_to_event(study: Study, method: str, report: Progress) -> Model:
+def _fit_time_to_event(study: Study, method: str, report: Progress, in_paper: Estimator | None) -> Model:
     if method != RECOMMENDED and not study.profile.trial_only:
         raise paper_refusal(method)
     fitted = fit_survival(study.profile, study.trial, study.cohort, report)
     if study.profile.trial_only:
         return Model(fitted.estimator, None)
-    alone = fit_survival(replace(study.profile, trial_only=True), study.trial, study.cohort).estimator
+    alone = in_paper or fitted.trial_alone
     return Model(fitted.estimator, cache(lambda: run_survival_checks(fitted)), trial_alone=alone)
 
 

@@ -16,15 +16,18 @@ _NEARER_HALF = 0.75
 
 @dataclass(frozen=True)
 class Witness:
-    """The trial alone. A verdict has already named a direction, so the witness is asked one-sidedly."""
+    """The trial alone. A verdict has already named a direction, so the witness is asked one-sidedly.
+
+    A paper confirms only what its own interval shows.
+    """
 
     estimator: Estimator
 
     def signs(self, values: Floats, goal: Goal | None, level: float) -> np.ndarray:
         """Of the effect, or of the difference in the chance of a goal."""
         inquiry = Inquiry(self.estimator, _nearest(self.estimator.profile, values))
-        one_sided = max(2 * level - 1, level / 2)
-        return signs(inquiry.chances(goal, one_sided).difference if goal else inquiry.effect(one_sided))
+        level = level if self.estimator.profile.reported else max(2 * level - 1, level / 2)
+        return signs(inquiry.chances(goal, level).difference if goal else inquiry.effect(level))
 
 
 def signs(difference: Estimate) -> np.ndarray:

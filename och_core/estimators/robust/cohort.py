@@ -51,7 +51,8 @@ class Surfaces:
     With one time step, `before` is the mean after treatment of both arms together. `unadjusted`
     is the paper's hull wherever that applies. Only a yes/no outcome has a `risk`.
     `variation` splits the cohort's effect into its lines and its bends. It `has_records` if its own columns were
-    adjusted for. `score` is the baseline's position among the covariates, if it is one. `own_changes` is for the hull's check.
+    adjusted for. `score` is the baseline's position among the covariates, if it is one.
+    `own_changes` is for the hull's check.
     """
 
     before: Posterior

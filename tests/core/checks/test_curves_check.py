@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from benchmarks.responses import World
 from och_core import fit_each
 from och_core.checks.curve_match import check_curves
-from och_core.checks.reliance import checks_warning, concerns
+from och_core.checks.reliance import checks_warning, has_unreliable_counts
 from och_core.domain.records import Sample
 from och_core.domain.scale import Scale
 
@@ -67,7 +67,7 @@ def test_the_picture_holds_a_plain_histogram_and_nothing_that_grows_with_the_tri
 def test_ochd_fails_where_everyone_responds_in_part_and_says_so_with_its_results():
     models = fit_each(World("shift").study(0, 300, 600), ["och2", "robust"])
     assert [model.evidence.curves.verdict for model in models.values()] == ["failed", "passed"]
-    assert ("curves", "failed") in [concern[:2] for concern in concerns(models["och2"])]
+    assert has_unreliable_counts(models["och2"])
     tone, text = checks_warning(models["och2"])
-    assert tone == "failed" and "curves do not match" in text
+    assert tone == "caution" and "curves do not match" in text
     assert not models["och2"].densities(World("shift").patients).stays_as_before.any()
