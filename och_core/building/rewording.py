@@ -6,6 +6,7 @@ from dataclasses import replace
 from och_core.building import data_warnings
 from och_core.building.direction import WHICH_WORD, against_the_word, higher_is_better
 from och_core.domain.covariates import Covariate
+from och_core.domain.follow_up import rate_unit
 from och_core.domain.labels import distinct_names, is_number, label_key, label_text
 from och_core.domain.profile import Flow, Profile
 from och_core.domain.scale import OutcomeLabels, Scale
@@ -45,7 +46,9 @@ def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
     direction = higher_is_better(setup, index, scale)
     if follow_up is None:
         name = name or setup.column(chosen.measure).label or chosen.measure or profile.outcome.name
-        labels = OutcomeLabels(name, chosen.unit.strip(), chosen.time_point.strip(), direction)
+        rated = next((columns for columns in map(chosen.columns, SIDES) if columns.exposure), None)
+        per = rate_unit(rated.exposure or "", rated.time_unit, bool(rated.start)) if rated else ""
+        labels = OutcomeLabels(name, chosen.unit.strip() or per, chosen.time_point.strip(), direction)
     else:
         follow_up = replace(
             follow_up, event=name, event_free=chosen.event_free.strip(), competing=chosen.competing_name.strip()
