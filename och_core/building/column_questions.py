@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from och_core import clues
-from och_core.arrays import Ints
 from och_core.building.arms import read_arms
 from och_core.building.covariates import leaving_out
-from och_core.building.gathering import read_identifiers, read_visits
+from och_core.building.gathering import Gathered, read_identifiers, read_visits
 from och_core.building.matching import Column, conversions, exceeds, in_other_units, ratio_apart, same_units
 from och_core.building.sources import Source
 from och_core.building.top_coding import top_of
@@ -65,15 +64,17 @@ def _is_top_coded(source: Source, name: str) -> bool:
     return top_of(column) is not None or all(map(is_number, column.values.dropna().unique()))
 
 
-def about_timing(trial: Source, names: Sequence[str], rows: Ints | None = None) -> Iterator[Issue]:
-    """Covariates that seem to come after treatment. `rows` has one row of each patient, if those are known."""
-    setup, visits = trial.setup, read_visits(trial)
-    if rows is None:
-        patients = read_identifiers(trial, visits)
+def about_timing(trial: Source, names: Sequence[str], gathered: Gathered | None = None) -> Iterator[Issue]:
+    """Covariates that seem to come after treatment. The trial's patients may not have been `gathered` yet."""
+    setup = trial.setup
+    if gathered is not None:
+        rows = gathered.rows
+    else:
+        patients = read_identifiers(trial, visits := read_visits(trial))
         rows = np.flatnonzero(visits == 1) if patients is None else np.unique(patients, return_index=True)[1]
     survey, arms = clues.Survey(trial.prepared().iloc[rows]), read_arms(trial)[rows]
     # A cohort that stands in for the trial was not randomised, and clusters differ by more than patients would.
-    if setup.published is not None or trial.file.cluster is not None:
+    if setup.published is not None or trial.file.cluster is not None or (gathered and gathered.may_be_dependent):
         arms = np.full(len(rows), np.nan)
     for name in names:
         place, as_is = Place("covariates", column=name), f"'{name}' was known before treatment"

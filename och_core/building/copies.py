@@ -11,12 +11,13 @@ from och_core.arrays import Mask
 from och_core.building.gathering import Gathered
 from och_core.building.sources import Source
 from och_core.clues import is_identifier_name
-from och_core.clues.likeness import ALIKE, Likeness, are_varied, occurrence, on_average, row_digests
+from och_core.clues.likeness import ALIKE, Likeness, chance_of_equal_rows, occurrence, on_average, row_digests
 from och_core.domain.records import Records
 from och_core.errors import counted
 from och_core.setup.issues import Issue, Option, Place, ask
 
 _MOST_IDENTIFIERS = 2
+_FEWEST_COPIES = 3
 # The negative logarithm of the chance that strangers agree as well, from which shared identifiers are believed.
 _CONVINCING = 12
 
@@ -24,16 +25,20 @@ _CONVINCING = 12
 def without_copies(source: Source, gathered: Gathered) -> Gathered:
     """Ask about rows that repeat each other by more than chance, or count them once if that was the answer."""
     records, side, name = gathered.records, source.side, source.file.treatment
-    if source.copies is not None or gathered.issues or not are_varied([*records.values.T, records.after]):
+    if source.copies is not None or gathered.issues:
         return gathered
-    is_copy = records.has_after() & (occurrence(_digests(records, records.values.shape[1])) > 0)
-    if (count := int(is_copy.sum())) <= 0.02 * records.has_after().sum():
+    width, followed = records.values.shape[1], records.has_after()
+    digests = _digests(records, width)
+    if (count := followed.sum() - len(pd.unique(digests[followed]))) <= 0.02 * followed.sum():
+        return gathered
+    # Strangers would be equal across the arms as well, which shows it where the columns are not independent.
+    across = pd.Series(_digests(replace(records, arm=1 - records.arm), width)[followed]).isin(digests).sum()
+    by_chance = chance_of_equal_rows([*records.values.T, records.arm, records.after]) * len(records) ** 2 / 2
+    if count < max(10 * by_chance, 2 * across, _FEWEST_COPIES):
         return gathered
     if (once := f"the {side}'s copies count once: {name}") in source.setup.confirmed:
-        order = records.fixed_order()
-        is_copy[order] = records.has_after()[order] & (
-            occurrence(_digests(records, records.values.shape[1])[order]) > 0
-        )
+        is_copy, order = np.zeros(len(records), dtype=bool), records.fixed_order(followed)
+        is_copy[order] = occurrence(digests[order]) > 0
         return gathered.without(is_copy, f"Left out {counted(count, 'row')} of the {side} that repeat another row.")
     text = (
         f"{count:,} rows of the {side} repeat another row exactly. Are they the same patients? Counting a patient "
@@ -47,6 +52,8 @@ def without_copies(source: Source, gathered: Gathered) -> Gathered:
 
 def without_the_trial(sources: Sequence[Source], trial: Gathered, cohort: Gathered) -> Gathered:
     """A registry often holds the trial's patients too. They count in the trial alone."""
+    if any(issue.place.control == "weight" and len(issue.options) > 1 for issue in (*trial.issues, *cohort.issues)):
+        return cohort  # Two tables of counts have the same rows, but not the same patients.
     shared, how = _by_identifier(sources, trial, cohort) or (
         _by_equal_rows(trial.records, cohort.records),
         "equal rows",

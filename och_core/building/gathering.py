@@ -10,8 +10,8 @@ import pandas as pd
 from och_core.arrays import Floats, Ints, Mask
 from och_core.building.arms import read_arms
 from och_core.building.measures import Measured
-from och_core.building.periods import join_periods
-from och_core.building.row_questions import about_rows, about_switches, is_ignored, several_times, until_switch_key
+from och_core.building.periods import about_switches, ends_at_switch, join_periods
+from och_core.building.row_questions import about_rows, is_ignored, several_times
 from och_core.building.sources import Source
 from och_core.clues.rows import Finding, RowSurvey
 from och_core.domain.labels import codes_of, label_key, labels_of, name_key
@@ -33,6 +33,11 @@ class Gathered:
     notes: tuple[str, ...] = ()
     issues: tuple[Issue, ...] = ()
     repeated: int = 0
+
+    @property
+    def may_be_dependent(self) -> bool:
+        """Whether an open question leaves patients counted several times, so that chance cannot be judged."""
+        return any(i.severity == "question" and i.place.control in ("rows", "patient", "cluster") for i in self.issues)
 
     def without(self, left_out: Mask, note: str) -> Self:
         kept, notes = ~left_out, (*self.notes, note)
@@ -114,15 +119,17 @@ def _survey(source: Source, rows: Records, visit: Floats, patient: Ints | None) 
     used = set(map(name_key, source.setup.used_columns(source.side, source.index)))
     used -= {name_key(name) for name, _ in (*source.file.keep, *source.columns.keep)}
     own = replace(rows, recorded=None)[due]
-    # A column that may start periods is in the file's own unit of time.
-    outcome = own.after / _time_factor(source, rows) if own.event is not None and own.entry is None else own.after
+    if own.event is not None and own.entry is None:
+        # A column that may start periods is in the file's own unit of time.
+        factor = _time_factor(source, rows)
+        own = own if factor == 1 else replace(own, after=np.round(own.after / factor, 9))
     return RowSurvey(
         table,
         due,
         [name for name in table.columns[~table.columns.duplicated(False)] if name_key(name) not in used],
         own.values,
         own.arm,
-        outcome if own.entry is not None or own.event is None else np.round(outcome, 9),
+        own.after,
         own.event,
         own.entry,
         None if patient is None else patient[due],
@@ -146,11 +153,11 @@ def _of_periods(source: Source, rows: Records, visit: Floats, finding: Finding) 
         starts = source.table[finding.column].to_numpy(dtype=float, na_value=np.nan)
         rows = replace(rows, entry=starts * _time_factor(source, rows))
     due, side = np.flatnonzero(visit == 1), source.side
-    joined = join_periods(rows[due], finding.patient, until_switch=until_switch_key(source) in source.setup.confirmed)
+    joined = join_periods(rows[due], finding.patient, until_switch=ends_at_switch(source))
     notes = [f"The {side}'s {len(due):,} periods of follow-up are those of {counted(len(joined.first), 'patient')}."]
     if joined.paused:
         notes.append(f"Follow-up ends at its first gap for {counted(joined.paused, 'patient')} of the {side}.")
-    issues = tuple(about_switches(source, joined.switched))
+    issues = tuple(about_switches(source, finding, joined.switches))
     return Gathered(joined.records, due[joined.first], np.ones(len(joined.first), dtype=bool), tuple(notes), issues)
 
 

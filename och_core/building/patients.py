@@ -55,7 +55,8 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
         *scaled.issues,
         *(() if is_time else column_questions.about_measures(recorded, are_numbers)),
     ]
-    if has_trial_rows and not any(issue.place.control == "baseline" for issue in issues):
+    is_asked = gathered[0].may_be_dependent or any(issue.place.control == "baseline" for issue in issues)
+    if has_trial_rows and not is_asked:
         issues += column_questions.about_late_baseline(sources[0], records[0])
     if are_numbers and not any(issue.place.control == "baseline" for issue in issues):
         issues += column_questions.about_units(recorded, scaled.records, scaled.is_change)

@@ -1,21 +1,30 @@
-"""Join the periods of each patient's follow-up into one."""
+"""Join the periods of each patient's follow-up into one, and ask about changes of treatment."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from och_core.arrays import Ints
+from och_core.arrays import Floats, Ints
+from och_core.building.sources import Source
 from och_core.clues.periods import slack
+from och_core.clues.rows import Finding
 from och_core.domain.records import Records
+from och_core.errors import counted
+from och_core.setup.issues import Issue, Option, ask
+from och_core.setup.plain import PlainSetup
 
 
 @dataclass(frozen=True)
 class Joined:
-    """One record for each patient, from their `first` row. Counts of those who `switched` treatment, or `paused`."""
+    """One record for each patient, from their `first` row.
+
+    `switches` are the times at which some first changed treatment, and `paused` counts those with a gap.
+    """
 
     records: Records
     first: Ints
-    switched: int
+    switches: Floats
     paused: int
 
 
@@ -39,5 +48,38 @@ def join_periods(rows: Records, patient: Ints, *, until_switch: bool) -> Joined:
     # Starts that count from day 1 are no late entry.
     entry = start[firsts] if np.any(start[firsts] > min(slack(start, stop), np.nanmin(start))) else None
     records = replace(rows[order[firsts]], after=stop[last], event=event[last], entry=entry)
-    switched, paused = (len(np.unique(owner[lost])) for lost in (followed & ~unswitched, at_risk & ~followed))
-    return Joined(records, order[firsts], switched, paused)
+    switches = start[followed & ~unswitched & np.roll(unswitched, 1)]
+    return Joined(records, order[firsts], switches, len(np.unique(owner[at_risk & ~followed])))
+
+
+def as_periods(source: Source, finding: Finding) -> PlainSetup:
+    """The set-up, with the columns that were found to start periods and to name their patients."""
+    setup = source.setup
+    if finding.column is not None:
+        setup = setup.with_outcome(source.index, source.side, entry=str(finding.column))
+    return setup if finding.identifier is None else setup.with_file(source.side, patient=str(finding.identifier))
+
+
+def ends_at_switch(source: Source) -> bool:
+    return _until_switch(source) in source.setup.confirmed
+
+
+def _until_switch(source: Source) -> str:
+    return f"until a switch: {source.file.treatment}"
+
+
+def about_switches(source: Source, finding: Finding, switches: Floats) -> Iterator[Issue]:
+    name, setup = source.file.treatment, source.setup
+    if not len(switches) or ends_at_switch(source):
+        return
+    text = (
+        f"The treatment in '{name}' changes during follow-up for {counted(len(switches), 'patient')} of the "
+        f"{source.side}. Each counts under their first treatment throughout, which tends to dilute an effect. Ending "
+        "their follow-up at the change misleads instead if they changed because of how they fared. Which is wanted?"
+    )
+    options = [Option(f"End follow-up when '{name}' changes", setup.confirming(_until_switch(source)))]
+    if source.outcome.landmark is None and (most := float(f"{np.quantile(switches, 0.75):.3g}")) > 0:
+        label = f"Set a landmark at time {most:g}: compare those still at risk by their '{name}' then"
+        options.append(Option(label, as_periods(source, finding).with_outcome(source.index, landmark=most)))
+    as_is, hint = f"Count patients under their first '{name}'", "Give a landmark, or take an option from issues."
+    yield from ask(setup, f"switches: {name}", source.place("entry"), text, *options, as_is=as_is, hint=hint)

@@ -6,20 +6,22 @@ from itertools import islice
 import numpy as np
 
 from och_core.building.counts import COUNTS_HINT, not_counting
+from och_core.building.periods import as_periods
 from och_core.building.sources import Source
 from och_core.clues import is_identifier_name
-from och_core.clues.likeness import are_varied
-from och_core.clues.rows import Finding, RowKind, names_imputations
+from och_core.clues.likeness import chance_of_equal_rows
+from och_core.clues.rows import Finding, RowKind, names_a_measure, names_imputations
 from och_core.domain.labels import labels_of, matching_columns
 from och_core.domain.records import Records
 from och_core.errors import counted, quoted
 from och_core.setup.issues import Issue, Option, Place, SetupError, ask
-from och_core.setup.parts import Side
+from och_core.setup.parts import SIDES, Side
 
 _NO_COUNTS = (
     "Sampling and propensity weights are not counts of patients, and are not modelled. To allow for what lies "
     "behind them, use those columns as patient details or adjust for them."
 )
+_MANY_COPIES = 4
 _ONE_COPY = "One copy takes its filled-in values for real ones, so its intervals are somewhat too narrow."
 
 
@@ -65,14 +67,11 @@ def _periods(source: Source, finding: Finding) -> Iterator[Issue]:
     if finding.column is None:
         return
     side, start, stop = source.side, str(finding.column), source.columns.column
-    setup = source.setup.with_outcome(source.index, side, entry=start)
-    if finding.identifier is not None:
-        setup = setup.with_file(side, patient=str(finding.identifier))
     text = (
         f"The {side}'s rows look like periods of follow-up, from '{start}' to '{stop}', with several for one "
         "patient. Each patient's periods are joined into one. Is that right?"
     )
-    joined = Option(f"Join the {side}'s periods, which start at '{start}'", setup)
+    joined = Option(f"Join the {side}'s periods, which start at '{start}'", as_periods(source, finding))
     as_is, hint = f"Ignore '{start}': each row is another patient", f"If so, give entry={start!r}."
     yield from ask(source.setup, _key(source, finding), source.place("entry"), text, joined, as_is=as_is, hint=hint)
 
@@ -112,7 +111,12 @@ def _measures(source: Source, finding: Finding) -> Iterator[Issue]:
         f"and '{source.columns.column}' would mix them all. Which one is the outcome?"
     )
     as_is, hint = f"Use all rows together, whatever their '{name}'", f"Give keep={{{name!r}: ...}}."
-    key, options = _key(source, finding), _keeping_one(source, finding.column)
+    key, options = _key(source, finding), [*_keeping_one(source, finding.column)]
+    if finding.identifier is not None and not names_a_measure(name):
+        setup = source.setup.confirming(key)
+        for side in (side for side in SIDES if matching_columns(source.tables[side], finding.identifier)):
+            setup = setup.with_file(side, cluster=setup.file(side).cluster or str(finding.identifier))
+        options.append(Option(f"Use all rows, as two eyes are, in clusters of '{finding.identifier}'", setup))
     return ask(source.setup, key, source.place("rows", name), text, *options, as_is=as_is, hint=hint)
 
 
@@ -166,23 +170,6 @@ def several_times(source: Source, count: int, findings: Sequence[Finding]) -> Se
     )
 
 
-def until_switch_key(source: Source) -> str:
-    return f"until a switch: {source.file.treatment}"
-
-
-def about_switches(source: Source, count: int) -> Iterator[Issue]:
-    name, setup = source.file.treatment, source.setup
-    if count and until_switch_key(source) not in setup.confirmed:
-        text = (
-            f"The treatment in '{name}' changes during follow-up for {counted(count, 'patient')} of the {source.side}. "
-            "Each counts under their first treatment throughout, which tends to dilute an effect. Ending their "
-            "follow-up at the change misleads instead if they changed because of how they fared. Which is wanted?"
-        )
-        until = Option(f"End follow-up when '{name}' changes", setup.confirming(until_switch_key(source)))
-        as_is, hint = f"Count patients under their first '{name}'", "The answers are in the study's issues."
-        yield from ask(setup, f"switches: {name}", source.place("entry"), text, until, as_is=as_is, hint=hint)
-
-
 def _counts(source: Source, finding: Finding) -> Iterator[Issue]:
     side, name, total = source.side, str(finding.column), source.table[finding.column].sum()
     text = (
@@ -208,7 +195,8 @@ def _about_given_counts(source: Source, rows: Records) -> Iterator[Issue]:
         return
     if source.copies is not None:
         own = source.copies == 0
-        if np.sum(source.copies == 4) < own.sum() / 2 or not are_varied([*rows.values[own].T, rows.after[own]]):
+        is_exact = chance_of_equal_rows([*rows.values[own].T, rows.after[own]]) * own.sum() < 0.05
+        if not is_exact or np.sum(source.copies == _MANY_COPIES) < own.sum() / 2:
             return
     taken = "Each row counts once" if source.copies is None else "Each row counts as so many patients"
     text, option = f"The {side}'s '{name}' looks like weights. {taken}. {_NO_COUNTS}", not_counting(source.setup, side)

@@ -62,7 +62,7 @@ def build(sources: Sequence[Source]) -> Built:
         *patients.issues,
         *measure.issues,
         *(issue for variable in variables for issue in variable.issues),
-        *column_questions.about_timing(sources[0], setup.covariates, patients.trial.rows),
+        *column_questions.about_timing(sources[0], setup.covariates, patients.trial),
         *_about_analysed(sources, variables, analysed),
         *about_adjusters(sources[1], patients.adjusters, *analysed.records),
         *about_rule_columns(sources[1], [v.covariate.name for v in in_rules if v.covariate.name not in described]),

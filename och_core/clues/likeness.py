@@ -1,6 +1,6 @@
 """Whether rows are of one and the same patient, judged by what is known of each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -56,11 +56,6 @@ def row_digests(columns: Iterable[np.ndarray]) -> np.ndarray:
 def occurrence(keys: np.ndarray) -> Ints:
     """For each row, how many earlier rows have its key."""
     return pd.Series(keys).groupby(keys, sort=False).cumcount().to_numpy()
-
-
-def are_varied(columns: Sequence[np.ndarray]) -> bool:
-    """Whether two different patients would seldom be equal in all these columns."""
-    return chance_of_equal_rows(columns) * len(columns[0]) < 0.005
 
 
 def chance_of_equal_rows(columns: Iterable[np.ndarray]) -> float:

@@ -20,8 +20,9 @@ def slack(start: Floats, stop: Floats) -> float:
 def are_periods(start: Floats, stop: Floats, patient: Ints, *, adjoining: bool) -> bool:
     """Whether patients have several rows, which do not overlap in time and, if asked, mostly adjoin."""
     order = np.lexsort((stop, start, patient))
+    order = order[~np.isnan((stop - start)[order])]
     gaps = (start[order[1:]] - stop[order[:-1]])[np.diff(patient[order]) == 0]
-    if not len(gaps := gaps[~np.isnan(gaps)]) or np.mean(gaps > -1e-9) < 0.9:
+    if not len(gaps) or np.mean(gaps > -1e-9) < 0.9:
         return False
     return not adjoining or bool(np.mean(gaps <= slack(start, stop)) >= 0.5)
 

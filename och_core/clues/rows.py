@@ -73,7 +73,7 @@ class RowSurvey:
         if self.patient is not None:
             yield from self._parts(self.patient, few)
             return
-        yield from (Finding("measures", n) for n in few if _MEASURE.fullmatch(str(n)) and not self._is_numeric(n))
+        yield from (Finding("measures", n) for n in few if names_a_measure(n) and not self._is_numeric(n))
         if (name := self._counts()) is not None:
             yield Finding("counts", name)
         if self._identifier is not None:
@@ -91,7 +91,7 @@ class RowSurvey:
         if np.mean(sizes > 1) > 0.1:
             rows = np.flatnonzero(np.isin(patient, np.unique(patient[patient >= 0])[:300]))
             repeats = len(rows) - len(np.unique(patient[rows]))
-            for name in sorted(few, key=lambda name: not _MEASURE.fullmatch(str(name))):
+            for name in sorted(few, key=lambda name: not names_a_measure(name)):
                 codes = pd.factorize(self.table[name].iloc[self.rows[rows]])[0]
                 left = len(rows) - len(np.unique(row_digests((patient[rows], codes))))
                 if 0 < codes.max() < len(rows) / 10 and left <= 0.1 * repeats:
@@ -223,6 +223,10 @@ class RowSurvey:
 
     def _is_discrete(self, name: Any) -> bool:
         return not self._is_numeric(name) or not (self._sample[name].dropna() % 1).any()
+
+
+def names_a_measure(name: object) -> bool:
+    return bool(_MEASURE.fullmatch(str(name)))
 
 
 def names_imputations(name: object) -> bool:

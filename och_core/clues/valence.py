@@ -5,8 +5,8 @@ import re
 from och_core.clues.words import phrase
 
 _GOOD = (
-    "improve(d|ment)|better|good|respon(se|ders?|ded)|remi(ssion|tted|tter)|recover(ed|y)|cured?|healed|resolved|"
-    "success(ful)?|alive|living|surviv(ed|or|al)|favou?rable|independent|abstinent|well|healthy|cleared|controlled"
+    "improve(d|ment)?|better|good|respon(se|d|ders?|ded)|remi(ssion|tted|tter)|recover(ed|y)?|cured?|healed|resolved|"
+    "success(ful)?|alive|living|surviv(e|ed|or|al)|favou?rable|independent|abstinent|well|healthy|cleared|controlled"
 )
 _BAD = (
     "worse(ned)?|bad|poor|dead|died|death|deceased|mortality|fail(ed|ure)|relapsed?|recur(red|rence)|progress(ed|ion)|"
