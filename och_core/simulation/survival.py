@@ -11,7 +11,7 @@ from scipy.special import expit
 from och_core.arrays import Floats
 from och_core.domain.records import COMPETING
 
-Effect = Literal["holds", "fades", "reverses", "flips", "wanes", "varies"]
+Effect = Literal["holds", "fades", "reverses", "flips", "wanes", "varies", "peaks"]
 Confounding = Literal["none", "hidden", "by marker", "by age", "fit elderly"]
 
 AGE_LIMIT = 65
@@ -44,13 +44,16 @@ class World:
     effect
         The log hazard ratio is -0.5 up to the age limit. Past it, it "holds", "fades" to nothing by 80,
         "reverses" to 0.5 by 85, or "flips" to 0.4 at once. It "wanes" to nothing after two years for
-        everyone, or "varies" with the marker.
+        everyone, "varies" with the marker, or "peaks" at a middling one.
     confounding
         The cohort always treats the young and those with a high marker more often. It also treats the less
         frail if "hidden"; only among those with a high marker if "by marker"; the more so the older if "by age";
         only past the limit if "fit elderly".
     frail_drop_out
         The frail leave the cohort's follow-up sooner, which the method assumes that they do not.
+    uneven
+        The marker matters more in men, and sex only at first. The cohort fares worse than the trial, the more so
+        with a low marker.
     recorded
         The share of the frailty's variance that the cohort's column `frailty` shows.
     other_deaths
@@ -65,6 +68,7 @@ class World:
     effect: Effect = "holds"
     confounding: Confounding = "none"
     frail_drop_out: bool = False
+    uneven: bool = False
     recorded: float = 0.0
     other_deaths: float | None = None
     late_entry: bool = False
@@ -105,7 +109,8 @@ class World:
             randomised["practice"] = np.arange(trial) % self.clusters
             randomised["arm"], in_practice["practice"] = randomised["practice"] % 2, np.arange(cohort) % self.clusters
         randomised = self._followed(rng, randomised, rng.normal(size=trial), trial_ends)
-        in_practice = self._followed(rng, in_practice, frailty, cohort_ends)
+        worse = self.uneven * (0.7 - 0.4 * in_practice["marker"].to_numpy())
+        in_practice = self._followed(rng, in_practice, frailty + worse, cohort_ends)
         if self.recorded:
             in_practice["frailty"] = self.recorded**0.5 * frailty + (1 - self.recorded) ** 0.5 * rng.normal(size=cohort)
         if self.late_entry:
@@ -146,9 +151,12 @@ class World:
             "reverses": -2 * _BENEFIT * past / 20,
             "flips": 0.9 * (past > 0),
             "varies": -0.3 * marker,
+            "peaks": 0.6 - 0.9 * np.exp(-(marker**2)),
         }.get(self.effect, 0.0)
-        early = np.exp(control + arm * (_BENEFIT + change))
-        return early, np.exp(control) if self.effect == "wanes" else early
+        control += self.uneven * 0.6 * (male - 0.5) * marker
+        effect = arm * (_BENEFIT + change)
+        early, late = control + effect + self.uneven * 0.8 * male, control + effect * (self.effect != "wanes")
+        return np.exp(early), np.exp(late)
 
     def _followed(self, rng: np.random.Generator, patients: pd.DataFrame, frailty: Floats, ends: Any) -> pd.DataFrame:
         early, late = self._rates(patients, patients["arm"].to_numpy())

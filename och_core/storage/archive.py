@@ -15,6 +15,7 @@ import numpy as np
 from och_core.errors import InputError
 from och_core.limits import MAX_STUDY_FILE_BYTES
 from och_core.storage.contents import Contents
+from och_core.storage.room import too_large_remedy
 from och_core.storage.versions import VERSION, decode, encode
 from och_core.version import __version__
 
@@ -38,7 +39,7 @@ def pack(contents: Contents) -> bytes:
         np.save(stream, array, allow_pickle=False)
         members[f"arrays/{number}.npy"] = stream.getvalue()
     if sum(map(len, members.values())) > MAX_STUDY_FILE_BYTES:
-        raise InputError(f"The study file would be over {_LIMIT}. Use the recommended method, or fewer covariates.")
+        raise InputError(f"The study file would be over {_LIMIT}. {too_large_remedy(contents.holds_patients)}")
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, content in members.items():

@@ -7,6 +7,7 @@ from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
 from och_core.estimators.base import Estimator
 from och_core.estimators.paper.estimator import PaperEstimator
+from och_core.estimators.reported_only import ReportedOnlyEstimator
 from och_core.estimators.robust.basis import Basis
 from och_core.estimators.robust.calibration import Calibration
 from och_core.estimators.robust.estimator import RobustEstimator
@@ -32,7 +33,8 @@ class RobustParts:
 class FittedOutcome:
     """One outcome's fit, of one kind. The paper's methods have the `rows` of trial and cohort beside `robust`.
 
-    Beside another fit, `trial_only` or `trial_hazards` is the trial alone, which confirms verdicts.
+    Beside another fit, `trial_only` or `trial_hazards` is the trial alone, which confirms verdicts. A paper's
+    result alone needs nothing but the profile.
     """
 
     method: str
@@ -61,6 +63,8 @@ class FittedOutcome:
                 return replace(outcome, robust=_parts(estimator.companion()), rows=(estimator.trial, estimator.cohort))
             case TrialOnlyEstimator():
                 return replace(outcome, trial_only=estimator.regression)
+            case ReportedOnlyEstimator():
+                return outcome
             case SurvivalEstimator():
                 whole = estimator.at_time(estimator.follow_up.horizon)  # A file always answers at the horizon.
                 return replace(outcome, profile=whole.profile, hazards=whole.hazards)
@@ -72,6 +76,8 @@ class FittedOutcome:
             return SurvivalEstimator(self.profile, self.hazards)
         if self.trial_only and self.profile.trial_only:
             return TrialOnlyEstimator(self.profile, self.trial_only)
+        if self.profile.reported and self.profile.trial_only:
+            return ReportedOnlyEstimator(self.profile)
         if self.robust is None or self.evidence is None:
             raise ValueError("The outcome has no fit, or no checks.")
         robust = RobustEstimator(self.profile, self.robust.basis, self.robust.calibration, self.robust.mixture)
@@ -82,6 +88,8 @@ class FittedOutcome:
             return None
         if self.trial_hazards:
             return SurvivalEstimator(self.profile, self.trial_hazards)
+        if self.profile.reported:
+            return ReportedOnlyEstimator(self.profile)
         return TrialOnlyEstimator(self.profile, self.trial_only) if self.trial_only else None
 
 

@@ -10,7 +10,7 @@ from och_core.domain.profile import Profile
 from och_core.domain.records import COMPETING, Sample
 from och_core.errors import InputError
 from och_core.estimators.base import Estimator, Progress
-from och_core.estimators.regions import Region, beyond_trial, regions
+from och_core.estimators.regions import beyond_trial, regions
 from och_core.estimators.survival.averages import Group
 from och_core.estimators.survival.causes import CauseFit, fit_cause
 from och_core.estimators.survival.design import Design
@@ -50,19 +50,11 @@ def fit_survival(profile: Profile, trial: Sample, cohort: Sample, progress: Prog
     assert profile.follow_up
     report, horizon = progress or (lambda *_: None), profile.follow_up.horizon
     samples = [trial] if profile.trial_only else [trial, cohort]
-    followed = [cohort] if profile.reported else samples
-    histories = [Histories.of(sample, horizon) for sample in followed]
 
     report(0.1, "Choosing the intervals of time")
-    some = [file[subsample(len(file), _ROWS_TO_DESIGN)] for file in histories]
-    design = Design.over(
-        np.concatenate([file.x for file in some]),
-        np.concatenate([file.crude_residuals() for file in some]),
-        column_owners(profile.covariates),
-        cut_time(followed, horizon),
-        None if profile.trial_only else left_out(profile, trial, cohort),
-    )
-    files, paper = [AtRisk(design, file) for file in histories], [None] * bool(profile.reported)
+    design = choose_design(profile, trial, cohort)
+    files = [AtRisk(design, Histories.of(sample, horizon)) for sample in _followed(profile, trial, cohort)]
+    paper = [None] * bool(profile.reported)
     x = trial.x[subsample(len(trial), ROWS_TO_AVERAGE)]
 
     causes = []
@@ -78,10 +70,21 @@ def fit_survival(profile: Profile, trial: Sample, cohort: Sample, progress: Prog
     return SurvivalFit(SurvivalEstimator(profile, _hazards(profile, causes, x)), trial, cohort, tuple(causes))
 
 
-def left_out(profile: Profile, trial: Sample, cohort: Sample) -> tuple[Region, ...]:
-    """A region for each rule, and for each other side on which the cohort reaches well past the trial."""
-    some = cohort.x[subsample(len(cohort), _ROWS_TO_DESIGN)]
-    return (*regions(profile, cohort.x), *beyond_trial(profile, trial.x, some))
+def choose_design(profile: Profile, trial: Sample, cohort: Sample) -> Design:
+    """With a region for each rule, and for each other side on which the cohort reaches well past the trial."""
+    assert profile.follow_up
+    horizon, followed = profile.follow_up.horizon, _followed(profile, trial, cohort)
+    some = [Histories.of(sample[subsample(len(sample), _ROWS_TO_DESIGN)], horizon) for sample in followed]
+    left_out = (
+        None if profile.trial_only else (*regions(profile, cohort.x), *beyond_trial(profile, trial.x, some[-1].x))
+    )
+    x, residuals = np.concatenate([file.x for file in some]), np.concatenate([file.crude_residuals() for file in some])
+    return Design.over(x, residuals, column_owners(profile.covariates), cut_time(followed, horizon), left_out)
+
+
+def _followed(profile: Profile, trial: Sample, cohort: Sample) -> list[Sample]:
+    """The files that have patients' times."""
+    return [cohort] if profile.reported else [trial] if profile.trial_only else [trial, cohort]
 
 
 def _recording_competing(files: list[AtRisk]) -> list[Source | None]:
