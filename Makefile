@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(abspath $(VENV))/bin
 INSTALL = pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint check-install benchmark-tools
+.PHONY: run test lint check-install check-lowest benchmark-tools
 
 run: $(VENV)/.run
 	$(BIN)/och $(ARGS)
@@ -27,6 +27,17 @@ check-install: $(VENV)/.dev
 		OCH_COMMAND="$$away/venv/bin/och" $(BIN)/pytest --quiet tests/browser/test_first_screen.py; \
 		"$$away"/venv/bin/pip uninstall --quiet --yes och-dashboard; \
 	done
+
+# Installs the lowest version of each dependency that pyproject.toml allows, and runs the tests that use each most.
+LOWEST_TESTS = tests/core/reading tests/core/storage tests/core/building/test_file.py \
+	tests/core/estimators/test_paper_methods.py tests/dashboard/test_command.py tests/dashboard/test_server.py \
+	tests/dashboard/test_pages.py
+check-lowest:
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > "$$away/lowest.txt"; \
+	$(PYTHON) -m venv "$$away/venv"; \
+	"$$away"/venv/bin/pip install --quiet --requirement "$$away/lowest.txt" hypothesis openpyxl pytest xlwt; \
+	"$$away"/venv/bin/python -m pytest --quiet $(LOWEST_TESTS) $(ARGS)
 
 benchmark-tools: $(VENV)/.benchmark
 

@@ -25,7 +25,7 @@ QUICK = "--trial-only week_12"  # For tests in which the fit itself does not mat
 def test_fit_then_predict_gives_the_cores_numbers(och, model, patients):
     fitted = och(f"{FIT} --exclude 'age above 60' --better lower --label age=Age")
     assert fitted.code == 0
-    assert "Passed: Does the trial fall inside the hull?" in fitted.out and "[100%]" in fitted.err
+    assert "Passed: Do the trial and the records agree?" in fitted.out and "[100%]" in fitted.err
     for text in ("The trial's own result", "Do the curves match", "The tipping point is"):
         assert text in fitted.out
     assert load("study.och").profile.covariates[0].label == "Age"
