@@ -61,4 +61,6 @@ def _key(name: str) -> str:
 def _inline(value: Any) -> str:
     if isinstance(value, dict):
         return f"{{{', '.join(f'{_key(key)}={_inline(item)}' for key, item in value.items())}}}"
-    return f"[{', '.join(map(_inline, value))}]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")  # The one that only TOML must escape.

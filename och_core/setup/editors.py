@@ -27,9 +27,13 @@ def _decoded(content: bytes) -> str:
     try:
         if content.startswith(b"PK\x03\x04"):
             raise InputError
-        return decode(content, None, Notes({}))
+        text = decode(content, None, notes := Notes({}))
     except InputError:
         raise InputError("A set-up is text in UTF-8, and this is not. Choose the .toml file, or save it so.") from None
+    if "encoding" in notes.questions and b"\n" not in content:
+        # With a Macintosh's line ends it may be in its code page too. The right one spells more small letters.
+        return max(text, content.decode("mac_roman"), key=lambda reading: sum(map(str.islower, reading)))
+    return text
 
 
 def _plain(piece: re.Match[str]) -> str:

@@ -1,16 +1,20 @@
 """Saving a set-up, opening it, and using it on a later export."""
 
 import re
+import tomllib
 from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from och_core import InputError, InputWarning, Rule, Setup
+from och_core import InputError, InputWarning, PublishedTrial, Result, Rule, Setup
 from och_core.domain.rules import OPERATORS, Condition
 from och_core.setup import ColumnSetup, FileSetup, OutcomeColumns, OutcomeSetup, Place, ReadSetup, Recode, SetupError
+from och_core.setup.amendments import amended, amendments
+from och_core.setup.toml_file import VERSION
 
 ROOT = Path(__file__).parents[3]
 pytestmark = pytest.mark.filterwarnings("error::och_core.InputWarning")
@@ -124,6 +128,69 @@ def test_a_file_written_by_hand_needs_no_lists_or_quoted_codes(tmp_path, encodin
         'covariates = "âge"\r\n[trial]\r\ncontrol = 0\r\ntreated = [1, 2.0]', encoding, newline=""
     )
     assert Setup.load(tmp_path / "s.toml") == Setup(FileSetup(None, ("0",), ("1", "2")), covariates=("âge",))
+
+
+AS_TYPED = 'title = "Durée, “l’étude”" # it’s "ours"\ncovariates = ["âge", \'sexe\']\n[trial]\ncontrol = 0\n'
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        AS_TYPED.replace(" = ", "\xa0=\u202f").replace("\n[", "\n\xa0\u200b[").encode(),
+        AS_TYPED.replace("\n", "\r").encode(),
+        AS_TYPED.replace("\n", "\r").encode("mac_roman"),
+        AS_TYPED.replace("\n", "\r\n").replace("control ", "control\xa0").encode("cp1252"),
+        AS_TYPED.replace('"âge"', "“âge”").replace("'sexe'", "‘sexe’").encode(),
+        AS_TYPED.encode("utf-16-le"),
+    ],
+    ids=["no-break spaces", "old Mac line ends", "old Mac encoding", "cp1252", "curly quotes", "unmarked UTF-16"],
+)
+def test_a_file_opens_as_editors_save_it(content):
+    expected = Setup(FileSetup(control=("0",)), covariates=("âge", "sexe"), title="Durée, “l’étude”")
+    assert Setup.from_toml(content) == expected
+
+
+def test_version_1_opens_unchanged():
+    saved = (ROOT / "tests" / "data" / "setup-version-1.toml").read_text(encoding="utf-8")
+    setup = Setup.from_toml(saved)
+    assert (setup.trial.treated, setup.outcomes[1].yes, setup.adjust_for) == (("Low dose", "High dose"), ("2", "3"), ())
+    assert tomllib.loads(setup.to_toml()) == tomllib.loads(saved) | {"version": VERSION}
+
+
+def test_version_2_opens_unchanged():
+    saved = (ROOT / "tests" / "data" / "setup-version-2.toml").read_text(encoding="utf-8")
+    setup = Setup.from_toml(saved)
+    assert (setup.adjust_for, setup.outcomes[0].cohort.competing_values) == (("frailty", "albumin"), ("2",))
+    assert setup.published.result("days") == Result(hazard_ratio=(0.75, 0.64, 0.89))
+    assert tomllib.loads(setup.to_toml()) == tomllib.loads(saved) | {"version": VERSION}
+
+
+def test_a_paper_may_be_empty_or_written_with_numbers():
+    assert Setup.from_toml(Setup(published=PublishedTrial()).to_toml()).published == PublishedTrial()
+    written = """[published]
+    patients = [150, 150]
+    baseline = { age = [54.2, 8.1], sex = { F = 0.52 } }
+    results.score = { means = [[12.9, 6.1], [9.8, 5.8]], difference = [-3.0, -4.2, -1.8] }"""
+    result = Result(means=((12.9, 6.1), (9.8, 5.8)), difference=(-3.0, -4.2, -1.8))
+    paper = PublishedTrial((150, 150), {"age": (54.2, 8.1), "sex": {"F": 0.52}}, {"score": result})
+    assert Setup.from_toml(written).published == paper
+
+
+@settings(seeded, max_examples=15, phases=[Phase.generate])
+@given(setups, setups)
+def test_any_change_can_be_typed(old, new):
+    old, new = (replace(one, columns={c.name: c for c in one.columns}.values()) for one in (old, new))
+    assert amendments(reduce(amended, amendments(old, new), old), new) == []
+
+
+@pytest.mark.parametrize(("column", "is_asked"), [("note", False), ("sex", True)])
+def test_an_encoding_is_asked_about_only_where_it_matters(setup, tables, tmp_path, column, is_asked):
+    paths = [tmp_path / name for name in ("trial.csv", "cohort.csv")]
+    for table, path in zip(tables, paths, strict=True):
+        table.assign(**{column: table["sex"].map({"F": "žena", "M": "muž ř"})}).to_csv(
+            path, index=False, encoding="cp1250"
+        )
+    assert any("alphabet" in issue.text for issue in setup.review(*paths).issues) == is_asked
 
 
 def test_a_file_that_is_not_there_is_named(tmp_path):
