@@ -36,7 +36,7 @@ check-lowest:
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > "$$away/lowest.txt"; \
 	$(PYTHON) -m venv "$$away/venv"; \
-	"$$away"/venv/bin/pip install --quiet --requirement "$$away/lowest.txt" hypothesis openpyxl pytest xlwt; \
+	"$$away"/venv/bin/pip install --quiet --no-compile -r "$$away/lowest.txt" hypothesis openpyxl pytest xlwt; \
 	"$$away"/venv/bin/python -m pytest --quiet $(LOWEST_TESTS) $(ARGS)
 
 benchmark-tools: $(VENV)/.benchmark
