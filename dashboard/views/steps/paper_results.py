@@ -178,7 +178,11 @@ class _Block:
 
     def _more(self, kind: Kind) -> None:
         form, result, key = self.form, self.result, f"paper-{self.name}"
-        with st.popover("More", key=f"{key}-more", help="Patients analysed, the interval's level, changes and units"):
+        hint = "Patients analysed, the interval's level, changes and units"
+        # Controls that are made while it is shut would show their defaults, and not their values, once it opens.
+        if not (more := st.popover("More", key=f"{key}-more", help=hint, on_change="rerun")).open:
+            return
+        with more:
             st.caption(plain(f"Patients analysed, if not all: {' and '.join(arms_of(form.setup))}"))
             self._pair(st.columns(2, gap="xsmall"), f"{self.title}, patients analysed", "patients", "142")
             self._number("Level of the intervals, in %", "level", 100 if result.level <= 1 else 1, 0.95)
