@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from och_core import InputError, Setup
 from och_core.once import once
-from och_core.reading import Question, Reading, ReadOptions
+from och_core.reading import Question, Reading, ReadOptions, open_questions
 from och_core.setup.published import PublishedTrial
 
 if TYPE_CHECKING:
@@ -113,4 +113,10 @@ class Slot:
 
 def questions_about(reading: Reading, columns: Collection[str]) -> list[Question]:
     """Those about the whole file or about these columns. Others need no answer."""
-    return [question for question in reading.questions if question.column is None or question.column in columns]
+    matters = any(question.key == "encoding" for question in open_questions(reading.table, columns))
+    return [
+        question
+        for question in reading.questions
+        if question.column is None or question.column in columns
+        if question.key != "encoding" or matters or question.answer is not None
+    ]

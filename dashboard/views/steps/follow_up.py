@@ -53,10 +53,15 @@ class FollowUpControls:
         columns = chosen.columns(self.side)
         if not chosen.is_time_to_event:
             return [self._column("exposure")]
+        # A question about blank times can be answered by either of two controls.
+        is_open = bool(self.form.about("outcome", side=self.side, outcome=self.index)) and (
+            self.form.draft.values(self.side, columns.column, self.index).hasnans
+        )
         return [
             *([self._competing()] if columns.event else []),
-            *(self._column(role) for role in ("start", "last_contact")),
-            Extra(columns.follow_up_ends is not None, self._end),
+            self._column("start"),
+            self._column("last_contact", is_open),
+            Extra(columns.follow_up_ends is not None or is_open, self._end),
             *(self._column(role) for role in ("entry", "treatment_start")),
             Extra(columns.blank_is_no_event is not None, partial(self._reading, "blank_is_no_event")),
             *[Extra(bool(columns.date_order), partial(self._reading, "date_order"))] * bool(columns.start),
@@ -79,7 +84,7 @@ class FollowUpControls:
     def _key(self, role: str) -> str:
         return f"{self.side}-{role}-{self.index}"
 
-    def _column(self, role: str) -> Extra:
+    def _column(self, role: str, is_open: bool = False) -> Extra:
         form, (label, hint) = self.form, _COLUMNS[role]
         value = getattr(form.setup.outcomes[self.index].columns(self.side), role)
 
@@ -88,7 +93,7 @@ class FollowUpControls:
 
         label, is_asked = form.label(self.side, label), bool(form.about(role, side=self.side, outcome=self.index))
         draw = partial(form.column, label, self._key(role), self.side, value, edit, placeholder="None", help=hint)
-        return Extra(value is not None or is_asked, draw)
+        return Extra(value is not None or is_asked or is_open, draw)
 
     def _competing(self) -> Extra:
         """Called for by a third value, beside those for the event and for none."""

@@ -41,7 +41,11 @@ def show(form: Form) -> None:
             st.caption("Hold this against the trial's published paper. If it differs, a choice is probably wrong.")
             definitions(read_back(study), "och-read-back")
             if notes := dict.fromkeys(note for own in (study, *study.others) for note in own.notes):
-                st.expander("How values were counted and filled in", type="compact").markdown(_bullets(notes))
+                flows = {"trial": study.profile.trial_flow, "cohort": study.profile.cohort_flow}
+                is_recounted = any(flows[side].in_file != len(draft.table(side)) for side in form.workspace.sides)
+                st.expander("How patients and values were counted", is_recounted, type="compact").markdown(
+                    _bullets(notes)
+                )
         elif fitted:
             st.caption(ONLY_WORDS)
             definitions(read_back_saved(fitted.model), "och-read-back")
@@ -77,7 +81,7 @@ def _advanced(form: Form) -> None:
         st.selectbox("Method", METHODS, format_func=METHOD_NAMES.__getitem__, **binding)
         st.caption(METHOD_NOTES.get(setup.method, ""))
         if count := len(setup.confirmed):
-            st.markdown(f"You answered {count} question{'s' * (count > 1)} by leaving things as they were.")
+            st.markdown(f"You settled {count} question{'s' * (count > 1)} in a way that no other control shows.")
             form.button("Ask me again", "ask-again", lambda setup: replace(setup, confirmed=()))
 
 

@@ -96,7 +96,9 @@ def bands(form: Form, side: Side, column: str) -> None:
             f"Cut the {side}'s {plain(column)} into bands",
             f"{side}-bands-{column}",
             labels,
-            lambda setup, text: edits.bands(form.draft.suggester, setup, side, column, text.split(";")),
+            lambda setup, text: edits.bands(
+                form.draft.suggester, setup, side, column, text.split(";" if ";" in text else ",")
+            ),
             placeholder="such as <10; 10 or more",
             max_chars=None,
         )
