@@ -1,6 +1,7 @@
 """The depression example's patients with an outcome of each kind, for the live benchmark and the consult's tests."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from och_core.setup import OutcomeColumns, OutcomeSetup
 _FOLDER = ASSETS / "examples" / "depression"
 
 
+@cache
 def four_outcomes(cohort_size: int | None = None) -> Model:
     """A score, a time to an event, a side effect that grows with age, and a rare one that only the trial recorded."""
     rng, setup = np.random.default_rng(0), Setup.load(_FOLDER / "setup.toml")

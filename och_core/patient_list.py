@@ -2,21 +2,25 @@
 
 import csv
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from och_core.checks.conclusions import Concluding, Conclusion
 from och_core.checks.reliance import checks_warning, is_unreliable
 from och_core.checks.tipping import tipping_points
 from och_core.domain.profile import Eligibility
-from och_core.domain.results import Goal
+from och_core.domain.results import Estimate, Goal
 from och_core.errors import InputError
 from och_core.estimators.answering import Summary
 from och_core.estimators.survival.estimator import SurvivalEstimator
+from och_core.estimators.survival.survival_curves import Survival
 from och_core.model import Model
 from och_core.reading.formulas import guarded
 
+T = TypeVar("T")
 _SUFFIXES = ("", "_low", "_high")
 # From the mildest to the gravest.
 _STATUS_WORDS = {
@@ -28,6 +32,13 @@ _STATUS_WORDS = {
 }
 _WITHOUT_RULES = Eligibility("uncertain", ("the trial's exclusion criteria were not entered",))
 _GRAVITY = {status: rank for rank, status in enumerate(_STATUS_WORDS)}
+_WITHOUT_DIRECTION = {
+    "unreliable": "not to be relied on",
+    "not extrapolated": "not extrapolated",
+    "unclear": "unclear",
+    "too small": "about the same",
+}
+CONFIRMED, SUGGESTED = "the trial shows it too", "only routine-care records suggest it"
 
 
 def results_table(
@@ -37,7 +48,7 @@ def results_table(
     *,
     progress: Callable[[float], object] | None = None,
 ) -> pd.DataFrame:
-    """The patients' own columns, then any caution, the effect, each arm's chance of the goal, and eligibility.
+    """The patients' own columns, then any caution, the effect, the chances of the goal, eligibility, and verdicts.
 
     Parameters
     ----------
@@ -62,15 +73,19 @@ def results_table(
     # A file is read away from the page, so it carries its own warnings, the gravest ahead of the numbers.
     figures: dict[str, Any] = {}
     extras: dict[str, Any] = {}
+    verdicts: dict[str, Any] = {}
     checks, aims = {}, {}
     for prefix, outcome, its_goal, summary in zip(column_prefixes(model), outcomes, goals, summaries, strict=True):
         figures |= {prefix + name: column for name, column in _figures(outcome, summary).items()}
-        checks[prefix + "checks"] = warning[1] if (warning := checks_warning(outcome)) else ""
+        (checks[prefix + "checks"],) = _words(summary.eligibility, partial(_checks, outcome))
         aims[prefix + "goal"] = _goal_words(outcome, its_goal)
-        extras |= {prefix + name: column for name, column in _extras(outcome, patients, summary).items()}
+        course = _course(outcome, patients)
+        extras |= {prefix + name: column for name, column in _extras(outcome, summary, course).items()}
+        found = _verdicts(outcome, patients, its_goal, summary, course)
+        verdicts |= {prefix + name: column for name, column in found.items()}
     arms = dict(zip(("control", "treated"), model.profile.arms, strict=True))
     results = figures | {"eligibility": status, "reason": reason} | checks | arms | aims
-    results |= {"model": model.fingerprint} | extras
+    results |= {"model": model.fingerprint} | extras | verdicts
     table = patients.rename(columns={name: f"{name} (input)" for name in results})
     return pd.concat([table, pd.DataFrame(results, index=table.index)], axis=1)
 
@@ -100,29 +115,65 @@ def _part(progress: Callable[[float], object], number: int, count: int) -> Calla
 
 
 def _figures(model: Model, summary: Summary) -> dict[str, Any]:
-    estimates = {
-        "effect": (summary.effect, _decimals(model)),
-        "chance_control": (summary.chances.control, 3),
-        "chance_treated": (summary.chances.treated, 3),
-    }
-    (caution,) = _words(summary.eligibility, lambda standing: _caution(model, standing))
-    return {"caution": caution} | {
-        name + suffix: values.round(decimals)
-        for name, (estimate, decimals) in estimates.items()
-        for suffix, values in zip(_SUFFIXES, estimate, strict=True)
-    }
+    (caution,) = _words(summary.eligibility, partial(_caution, model))
+    control, treated = summary.chances
+    chances = _columns("chance_control", control, 3) | _columns("chance_treated", treated, 3)
+    return {"caution": caution} | _columns("effect", summary.effect, _decimals(model)) | chances
 
 
-def _extras(model: Model, patients: pd.DataFrame, summary: Summary) -> dict[str, Any]:
-    extras: dict[str, Any] = {}
-    extras |= {"tipping_point": tipping_points(model, summary.effect, summary.eligibility).round(_decimals(model))}
-    if isinstance(model.estimator, SurvivalEstimator):
-        gained = model.survival(patients, [model.estimator.time]).time_gained
-        follow_up = model.estimator.follow_up
-        decimals = 4 - int(np.floor(np.log10(follow_up.horizon)))
-        extras |= {f"time_gained{suffix}": v[:, 0].round(decimals) for suffix, v in zip(_SUFFIXES, gained, strict=True)}
-        extras["time_unit"] = follow_up.unit
-    return extras
+def _course(model: Model, patients: pd.DataFrame) -> Survival | None:
+    """For a time to an event: the curves at the one time that is asked about."""
+    estimator = model.estimator
+    return model.survival(patients, [estimator.time]) if isinstance(estimator, SurvivalEstimator) else None
+
+
+def _then(estimate: Estimate) -> Estimate:
+    return Estimate(*(part[:, 0] for part in estimate))
+
+
+def _columns(name: str, estimate: Estimate, decimals: int) -> dict[str, Any]:
+    return {name + suffix: values.round(decimals) for suffix, values in zip(_SUFFIXES, estimate, strict=True)}
+
+
+def _extras(model: Model, summary: Summary, course: Survival | None) -> dict[str, Any]:
+    extras = {"tipping_point": tipping_points(model, summary.effect, summary.eligibility).round(_decimals(model))}
+    if not (course and (follow_up := model.profile.follow_up)):
+        return extras
+    decimals = 4 - int(np.floor(np.log10(follow_up.horizon)))
+    return extras | _columns("time_gained", _then(course.time_gained), decimals) | {"time_unit": follow_up.unit}
+
+
+def _verdicts(
+    model: Model, patients: pd.DataFrame, goal: Goal, summary: Summary, course: Survival | None
+) -> dict[str, Any]:
+    """The columns that say who shows each difference, and what else bears on it."""
+    profile, columns = model.profile, {}
+    concluding = Concluding(model, profile.read(patients), summary.eligibility)
+    neither = _then(course.neither_difference) if course and course.neither_difference else None
+    on_effect = concluding.on_effect(summary.effect, summary.chances, neither)
+    said = partial(_verdict_words, profile.arms[1])
+    (columns["verdict"],) = _words(on_effect, partial(said, ("lower", "higher")))
+    if profile.scale.type != "binary":
+        on_goal = concluding.on_goal(summary.chances, goal)
+        (columns["goal_verdict"],) = _words(on_goal, partial(said, ("fewer reach it", "more reach it")))
+    if course:
+        on_time = concluding.on_time(_then(course.time_gained))
+        (columns["time_verdict"],) = _words(on_time, partial(said, ("shorter", "longer")))
+    for arm, chance in zip(("control", "treated"), (course and course.competing) or (), strict=False):
+        columns |= _columns(f"competing_{arm}", _then(chance), 3)
+    moved = model.adjustment(patients) if profile.adjusters else np.full(len(patients), np.nan)
+    return columns | {"adjustment": moved.round(_decimals(model))}
+
+
+def _verdict_words(treated: str, ways: tuple[str, str], conclusion: Conclusion) -> str:
+    if not conclusion.sign:
+        return _WITHOUT_DIRECTION[conclusion.ground]
+    offset = ", perhaps through the competing event" * (conclusion.ground == "offset")
+    return f"{ways[conclusion.sign > 0]} on {treated}{offset}: {CONFIRMED if conclusion.confirmed else SUGGESTED}"
+
+
+def _checks(model: Model, standing: Eligibility) -> str:
+    return warning[1] if (warning := checks_warning(model, standing)) else ""
 
 
 def _decimals(model: Model) -> int:
@@ -144,10 +195,10 @@ def _goal_words(model: Model, goal: Goal) -> str:
     return f"{goal.direction} {model.profile.scale.show(goal.value)}"
 
 
-def _words(standings: Sequence[Eligibility], *phrasings: Callable[[Eligibility], str]) -> list[Any]:
+def _words(findings: Sequence[T], *phrasings: Callable[[T], str]) -> list[Any]:
     """A column of text for each phrasing. Patients with the same findings share one object, which is phrased once."""
-    codes = pd.factorize(np.fromiter(map(id, standings), np.uint64, len(standings)))[0]
-    distinct = [standings[row] for row in np.unique(codes, return_index=True)[1]]
+    codes = pd.factorize(np.fromiter(map(id, findings), np.uint64, len(findings)))[0]
+    distinct = [findings[row] for row in np.unique(codes, return_index=True)[1]]
     return [pd.array([*map(phrase, distinct)], dtype="str").take(codes) for phrase in phrasings]
 
 

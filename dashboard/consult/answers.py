@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
 from typing import Any, TypeVar
 
-from dashboard.consult.outlook import Course, Outlook, Sweep
+from dashboard.consult.outlook import Course, Outlook
 from dashboard.consult.state import Consult, Values
+from dashboard.consult.sweep import Sweep
 from och_core import Model
 
 T = TypeVar("T")
@@ -23,24 +23,17 @@ class Answers:
 
     def outlook(self, consult: Consult, outcome: int, pinned: bool = False) -> Outlook:
         def answer(patients: list[Values]) -> list[Outlook]:
-            return Outlook.of_each(
-                self._at_time(consult, outcome), self.model.sliders, patients, consult.goals[outcome]
-            )
+            model, goal = self._at_time(consult, outcome), consult.goals[outcome]
+            courses = self._courses(outcome, patients) if model.profile.follow_up else None
+            return Outlook.of_each(model, self.model.sliders, patients, goal, consult.is_detailed, courses)
 
         def question(asking: Consult) -> Hashable:
-            return "outlook", outcome, pinned, asking.goals[outcome], asking.times[outcome]
+            return "outlook", outcome, pinned, asking.goals[outcome], asking.times[outcome], asking.is_detailed
 
         def patient(asking: Consult) -> Values:
             return asking.pinned if pinned and asking.pinned else asking.values
 
-        def courses(patients: list[Values]) -> list[Course]:
-            return Course.of_each(self.model.outcomes[outcome], self.model.sliders, patients)
-
-        outlook, time = self._shared(consult, question, patient, answer), consult.times[outcome]
-        if time is None:
-            return outlook
-        course = self._shared(consult, lambda _: ("course", outcome, pinned), patient, courses)
-        return replace(outlook, time=time, course=course)
+        return self._shared(consult, question, patient, answer)
 
     def sweep(self, consult: Consult) -> Sweep:
         def answer(patients: list[Values]) -> list[Sweep]:
@@ -54,6 +47,13 @@ class Answers:
             return tuple(math.nan if j == asking.along else value for j, value in enumerate(asking.values))
 
         return self._shared(consult, question, held, answer)
+
+    def _courses(self, outcome: int, patients: list[Values]) -> list[Course]:
+        """They are the same at whichever time is asked about."""
+        known = self._known.setdefault(("course", outcome), {})
+        if new := [patient for patient in patients if patient not in known]:
+            known.update(zip(new, Course.of_each(self.model.outcomes[outcome], self.model.sliders, new), strict=True))
+        return [known[patient] for patient in patients]
 
     def _at_time(self, consult: Consult, outcome: int) -> Model:
         model, time = self.model.outcomes[outcome], consult.times[outcome]

@@ -16,7 +16,7 @@ _USUAL_WIDTH, _NARROWEST = 900, 300
 _SECONDS_PER_REPLY = 0.08
 _HTML = '<div class="och"></div>'
 _CSS = styles("controls.css", "results.css", "small-screens.css")
-_JS = frontend("patch.js", "frames.js", "takeaway.js", "consult.js")
+_JS = frontend("patch.js", "frames.js", "inputs.js", "takeaway.js", "consult.js")
 
 
 def live_consult(model: Model, consult: Consult, key: str) -> Consult:

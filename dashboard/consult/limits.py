@@ -35,7 +35,7 @@ def axis_limits(model: Model) -> Limits:
     outcome, tallest = ((scale.low, scale.high), peaks(np.array([densities.control, densities.treated]), scale))
     height = 1.0 if scale.type == "binary" else 1.1 * np.quantile(tallest, 0.9)
     if not scale.is_discrete:
-        low, high = densities.quantiles(0.002, scale).min(), densities.quantiles(0.998, scale).max()
+        low, high = densities.quantiles(0.01, scale).min(), densities.quantiles(0.99, scale).max()
         outcome = (max(low - 0.1 * (high - low), scale.low), min(high + 0.1 * (high - low), scale.high))
     low, high = np.quantile(effect.low, 0.05).clip(max=0), np.quantile(effect.high, 0.95).clip(min=0)
     return Limits(outcome, float(height), (low - 0.2 * (high - low), high + 0.2 * (high - low)))

@@ -24,6 +24,7 @@ VIEWS = {
     "takeaway": "Take away",
 }
 VIEWS_OF_ALL_OUTCOMES = ("glance", "takeaway")
+CLINICIANS_VIEWS = ("table", "matters")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Consult:
 
     `values` has a number for each of the model's sliders: a category's position, or NaN for unknown. Until one has
     been `entered`, the cohort's typical value stands in. `goals` and `times` have an entry for each outcome; only a
-    time to an event has a time. `choice` is a key of `choices`, or empty.
+    time to an event has a time. `choice` is a key of `arms.choices`, or empty.
     """
 
     layout: str
@@ -46,6 +47,7 @@ class Consult:
     along: int = 0
     single_sources: bool = False
     choice: str = ""
+    clinician: bool = False
 
     @classmethod
     def on(cls, model: Model, earlier: "Consult | None" = None) -> "Consult":
@@ -66,6 +68,11 @@ class Consult:
             view=opening_view(model.profile),
         )
 
+    @property
+    def is_detailed(self) -> bool:
+        """Whether anything on screen needs more than the result and its picture."""
+        return self.clinician or self.view in ("words", "takeaway", *CLINICIANS_VIEWS)
+
     def patient(self, model: Model) -> pd.DataFrame:
         return model.sliders.table(np.array([self.values]))
 
@@ -85,6 +92,7 @@ class Consult:
             "along": self.along,
             "sources": self.single_sources,
             "choice": self.choice,
+            "clinician": self.clinician,
         }
 
     def filled_in(self, entries: Entries) -> "Consult":
@@ -102,17 +110,13 @@ class Consult:
             along=int(entries["along"]),
             single_sources=bool(entries["sources"]),
             choice=entries["choice"],
+            clinician=bool(entries["clinician"]),
         )
 
 
 def opening_view(profile: Profile) -> str:
     """A yes/no outcome has no curves to open on."""
     return "people" if profile.scale.type == "binary" and not profile.follow_up else "curves"
-
-
-def choices(profile: Profile) -> dict[str, str]:
-    """The ways in which a consult can end."""
-    return {"control": capitalised(profile.arms[0]), "treated": capitalised(profile.arms[1]), "later": "Not yet"}
 
 
 def time_stops(follow_up: FollowUp) -> list[tuple[float, str]]:

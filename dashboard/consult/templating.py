@@ -1,5 +1,6 @@
 """The consult's templates, scripts and styles. Every template escapes what it is given."""
 
+from collections.abc import MutableMapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from dashboard.consult.drawing import people, rulers
 from dashboard.palette import CSS_COLOURS
-from dashboard.wording import quantities
+from dashboard.wording import mixture_parts, quantities
 
-_TEMPLATES = Environment(
+
+class _Templates(Environment):
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """Jinja's own chain of mappings is searched at each import of a macro, which took a fifth of a redraw."""
+        return {**self.globals, **(d or {})}
+
+
+_TEMPLATES = _Templates(
     loader=PackageLoader("dashboard.consult"),
     autoescape=True,
     undefined=StrictUndefined,
@@ -19,7 +27,8 @@ _TEMPLATES = Environment(
     auto_reload=False,
 )
 _TEMPLATES.globals.update(MARGIN=rulers.MARGIN, axis=rulers.axis, axis_height=rulers.axis_height, people=people)
-_TEMPLATES.filters.update(capitalised=quantities.capitalised, in_words=quantities.people)
+_TEMPLATES.globals.update(parts_legend=mixture_parts.parts_legend, parts_meaning=mixture_parts.parts_meaning)
+_TEMPLATES.filters.update(capitalised=quantities.capitalised, in_words=quantities.people, label=quantities.spoken_label)
 
 
 def render(template: str, **context: Any) -> str:

@@ -28,7 +28,9 @@ def options(arms: tuple[str, str]) -> list[str]:
 
 def question(arms: tuple[str, str]) -> str:
     first, second = options(arms)
-    return capitalised(f"{second} or not?" if first.casefold() == f"no {second}".casefold() else f"{first} or {second}?")
+    return capitalised(
+        f"{second} or not?" if first.casefold() == f"no {second}".casefold() else f"{first} or {second}?"
+    )
 
 
 def choices(arms: tuple[str, str]) -> dict[str, str]:

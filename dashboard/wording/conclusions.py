@@ -5,7 +5,6 @@ from dashboard.wording.differences import Difference
 from dashboard.wording.quantities import Terms, capitalised
 from och_core.checks.conclusions import Conclusion
 
-ONLY_RECORDS = "Only routine-care records suggest it."
 _WITHOUT_DIRECTION = {
     "unreliable": "There is no reliable answer for you.",
     "not extrapolated": "This is not known for people like you.",
@@ -25,7 +24,7 @@ def conclusion_words(terms: Terms, conclusion: Conclusion) -> str:
         return f"We cannot tell {what}{on_average}."
     if ground == "offset":
         return "We cannot say that either is better."
-    active, may = active_arm(profile.arms), "may " * (ground == "suggested")
+    active, may = active_arm(profile.arms), "may " * conclusion.is_suggested
     arm, is_higher = profile.arms[active], (conclusion.sign > 0) == bool(active)
     if terms.is_binary and (is_harm or better is None):
         more = "More" if is_higher != bool(terms.competing) else "Fewer"
@@ -37,19 +36,20 @@ def conclusion_words(terms: Terms, conclusion: Conclusion) -> str:
     )
 
 
+def if_suggested(conclusion: Conclusion) -> str:
+    return "Only routine-care records suggest it." * conclusion.is_suggested
+
+
 def size_words(terms: Terms, difference: Difference) -> str:
     """With its doubt in everyday words. For a yes/no outcome, `difference` is in the people who are filled in."""
-    treated, amount = terms.profile.arms[1], difference.roughly
-    if terms.is_binary:
-        count = abs(int(difference.shown.value))
-        said = (
-            f"{amount}{' people' * amount.startswith('slightly')} {terms.filled(count or 2)} {terms.when} on {treated}"
-        )
-        said = said if count or difference.is_clear else "no difference"
-    else:
-        said = f"{amount} on {treated}"
+    count = abs(int(difference.shown.value))
+    whom = f"{' people' * (not count)} {terms.filled(count or 2)} {terms.when}" if terms.is_binary else ""
+    return capitalised(with_doubt(difference, f"{whom} on {terms.profile.arms[1]}"))
+
+
+def with_doubt(difference: Difference, rest: str) -> str:
+    """The difference and the `rest` of its sentence, with everyday words in place of an interval."""
     if not difference.is_clear:
-        said = f"the best guess is {said}, but it could go either way"
-    elif difference.shown.value:
-        said += f", give or take a {'lot' if difference.is_vague else 'little'}"
-    return capitalised(f"{said}." if terms.is_binary else f"{terms.outcome}: {said}.")
+        return f"only a guess: {difference.amount + rest if difference.shown.value else 'no difference'}."
+    margin = f", give or take a {'lot' if difference.is_vague else 'little'}" * bool(difference.shown.value)
+    return f"{difference.roughly}{rest}{margin}."

@@ -71,25 +71,17 @@ class Difference:
         return f"about {self.amount}" if self.shown.value else self.amount
 
     @property
-    def limits(self) -> str:
-        """The interval, to follow "it could be"."""
-        near, far = sorted((self.shown.low, self.shown.high), key=abs)
-        if far == 0:
-            return f"{self.size(0)} {self.words[self.exact.value > 0] if self.is_clear else 'either way'}"
-        if near == far:
-            return f"about {self._change(far)}"
-        if not self.is_clear:
-            return f"from {self._change(self.shown.low)} to {self._change(self.shown.high)}"
-        start = self._digits(near) if near else f"slightly {self.words[far > 0]}"
-        return f"from {start} to {self._change(far)}"
-
-    @property
     def signed(self) -> str:
-        """For a table or the record: "−2.4 points (−3.7 to −1.1)"."""
+        """For a table: "−2.4 points (−3.7 to −1.1)"."""
         value, low, high = (
             rounded(n, self.decimals, True) for n in (self.shown.value, self.shown.low, self.shown.high)
         )
         return f"{with_unit(value, self.unit)} ({low} to {high})"
+
+    @property
+    def in_full(self) -> str:
+        value, _, limits = self.signed.rpartition("(")
+        return f"{value}(95% interval {limits}"
 
     def _digits(self, value: float) -> str:
         return rounded(abs(value), self.decimals)

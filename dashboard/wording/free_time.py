@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from dashboard.consult.outlook import Course
+from dashboard.consult.outlook import Moment
+from dashboard.wording.conclusions import with_doubt
 from dashboard.wording.differences import Difference
 from dashboard.wording.quantities import rounded, with_unit
 from och_core.checks.evidence import Interval
@@ -15,10 +16,9 @@ _FEWEST_UNITS = {"months": 18, "weeks": 26, "days": 10, "hours": 0}
 
 @dataclass(frozen=True)
 class FreeTime:
-    """Up to `time`: the area under each survival curve, and that between them."""
+    """Up to the `moment`: the area under each survival curve, and that between them."""
 
-    course: Course
-    time: float
+    moment: Moment
     follow_up: FollowUp
 
     @once
@@ -34,21 +34,29 @@ class FreeTime:
     @once
     def difference(self) -> Difference:
         unit, size = self._unit
-        gained = self.course.time_gained[:, self.course.position(self.time)] / size
+        gained = self.moment.course.time_gained[:, self.moment.now] / size
         return Difference.of(Interval(*gained.tolist()), unit, ("shorter", "longer"))
 
+    @property
+    def state(self) -> str:
+        """Time after a competing event is not counted as gained."""
+        follow_up = self.follow_up
+        if follow_up.has_competing:
+            return f"without {follow_up.event_words} or {follow_up.competing_words}"
+        return follow_up.event_free_words
+
     def sentence(self, treated: str) -> str:
-        return (
-            f"Up to {self.follow_up.say(self.time)}, the average time {self.follow_up.event_free_words} is "
-            f"{self.difference.amount} on {treated}. It could be {self.difference.limits}."
-        )
+        return f"{self._heading}: {with_doubt(self.difference, f' on {treated}')}"
+
+    @property
+    def _heading(self) -> str:
+        return f"Average time {self.state}, over {self.follow_up.say(self.moment.time)}"
 
     @property
     def rows(self) -> list[tuple[str, list[str]]]:
         (unit, size), difference = self._unit, self.difference
-        averages = difference.sides(*(self.course.free_times[:, self.course.position(self.time)] / size).tolist())
-        heading = f"Average time {self.follow_up.event_free_words}, up to {self.follow_up.say(self.time)}"
+        averages = difference.sides(*(self.moment.course.free_times[:, self.moment.now] / size).tolist())
         return [
-            (heading, [with_unit(rounded(average, difference.decimals), unit) for average in averages]),
+            (self._heading, [with_unit(rounded(average, difference.decimals), unit) for average in averages]),
             ("Difference in that time", [difference.signed]),
         ]

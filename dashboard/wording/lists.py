@@ -3,11 +3,12 @@
 import pandas as pd
 
 from dashboard.wording.differences import Difference
-from dashboard.wording.quantities import Terms, capitalised, in_100, listed, people
+from dashboard.wording.quantities import Terms, capitalised, count_with_limits, listed
 from och_core import Goal
 from och_core.checks.evidence import Interval
 from och_core.domain.follow_up import FollowUp
 from och_core.domain.profile import Profile
+from och_core.patient_list import SUGGESTED
 
 
 def head_count(results: pd.DataFrame, prefix: str) -> str:
@@ -16,6 +17,8 @@ def head_count(results: pd.DataFrame, prefix: str) -> str:
     text = f"Of {len(results):,} in the list: {listed([f'{count:,} {status}' for status, count in counts.items()])}."
     if unreliable := int((results[f"{prefix}caution"] == "not to be relied on").sum()):
         text += f" Not to be relied on: {unreliable:,}."
+    if suggested := int(results[f"{prefix}verdict"].str.endswith(SUGGESTED).sum()):
+        text += f" For {suggested:,}, only routine-care records suggest the difference."
     return text
 
 
@@ -26,14 +29,24 @@ def overview(results: pd.DataFrame, prefix: str, profile: Profile) -> pd.DataFra
         columns = [f"{prefix}{name}{suffix}" for suffix in ("", "_low", "_high")]
         return [Interval(*row) for row in results[columns].to_numpy().tolist()]
 
-    cautions = results[f"{prefix}caution"]
+    def said(heading: str, name: str) -> dict[str, list[str]]:
+        return {heading: [*map(capitalised, results[prefix + name])]} if prefix + name in results else {}
+
+    def counts(heading: str, name: str) -> dict[str, list[str]]:
+        arms = zip(profile.arms, ("control", "treated"), strict=True)
+        return {f"{heading} {arm}": [*map(count_with_limits, estimates(f"{name}_{side}"))] for arm, side in arms}
+
+    terms = Terms(profile)
     columns = {
         "Eligibility": [capitalised(status.partition(":")[0]) for status in results["eligibility"]],
-        **({"Caution": [*map(capitalised, cautions)]} if (cautions != "").any() else {}),
-        "Effect": [*map(Terms(profile).signed, estimates("effect"))],
-        f"On {profile.arms[0]}": [*map(_count, estimates("chance_control"))],
-        f"On {profile.arms[1]}": [*map(_count, estimates("chance_treated"))],
+        **(said("Caution", "caution") if (results[f"{prefix}caution"] != "").any() else {}),
+        **said("Verdict", "verdict"),
+        "Effect": [*map(terms.signed, estimates("effect"))],
+        **counts("On", "chance"),
+        **said("The goal", "goal_verdict"),
+        **(counts(f"{capitalised(terms.competing)}, on", "competing") if terms.competing else {}),
         **({"Event-free time": _times(estimates("time_gained"), profile.follow_up)} if profile.follow_up else {}),
+        **said("That time", "time_verdict"),
         "Reason": list(results["reason"]),
     }
     first = str(results.columns[0])
@@ -47,10 +60,6 @@ def legend(profile: Profile, goal: Goal) -> str:
         f"The effect is {treated} minus {control}{counted}. Beside it is how many in 100 such patients reach the "
         f"goal on each: {terms.goal(goal)} {terms.when}. Brackets hold 95% intervals."
     )
-
-
-def _count(chance: Interval) -> str:
-    return f"{people(in_100(chance.value))} ({in_100(chance.low)} to {in_100(chance.high)})"
 
 
 def _times(gained: list[Interval], follow_up: FollowUp) -> list[str]:

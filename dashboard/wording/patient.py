@@ -1,23 +1,25 @@
-"""What is said to one patient about one outcome."""
+"""What is said to one patient about one outcome: short sentences, each thing once, and no term of statistics."""
 
+import math
+import re
 from dataclasses import dataclass
 
-from dashboard.consult.outlook import Outlook
+from dashboard.consult.outlook import Detail, Outlook, intervals
+from dashboard.wording.conclusions import conclusion_words, if_suggested, size_words
 from dashboard.wording.differences import Difference
 from dashboard.wording.free_time import FreeTime
-from dashboard.wording.mixture_parts import parts_legend
-from dashboard.wording.quantities import Terms, capitalised, in_100, people, rounded
-from dashboard.wording.status import Status, is_not_extrapolated, own_warning
-from dashboard.wording.tipping_point import tipping_sentence
-from och_core.checks.reliance import concerns, is_unreliable
-from och_core.domain.follow_up import NOT_MODELLED
+from dashboard.wording.quantities import Terms, capitalised, having, in_100, listed, people, rounded
+from och_core.checks.conclusions import is_not_extrapolated
+from och_core.checks.evidence import Interval
 from och_core.domain.profile import Profile
 from och_core.once import once
+
+_PAST = {"have": "had", "are": "were", "die": "died"}
 
 
 @dataclass(frozen=True)
 class PatientWords:
-    """Each property is one sentence or a few, for any view to place."""
+    """Each property is one sentence or a few, for any view to place. One that does not apply is empty."""
 
     outlook: Outlook
 
@@ -34,27 +36,46 @@ class PatientWords:
         return self.profile.arms
 
     @property
-    def kind(self) -> str:
-        return capitalised(self.profile.outcome.kind) + ", from the trial alone" * self.profile.trial_only
+    def detail(self) -> Detail:
+        assert self.outlook.detail
+        return self.outlook.detail
 
-    @once
-    def warning(self) -> Status | None:
-        return own_warning(self.outlook)
+    @property
+    def is_reliable(self) -> bool:
+        return self.outlook.conclusion.ground != "unreliable"
+
+    @property
+    def has_reliable_counts(self) -> bool:
+        return self.outlook.goal_conclusion.ground != "unreliable" and not self.is_unseen
 
     @property
     def whom(self) -> str:
-        return "people in the trial" if is_not_extrapolated(self.outlook) else "people like you"
+        return (
+            "people in the trial" if is_not_extrapolated(self.profile, self.outlook.eligibility) else "people like you"
+        )
+
+    @once
+    def chances(self) -> list[Interval]:
+        """Of being among the people who are filled in."""
+        turned = [Interval(1 - c.value, 1 - c.high, 1 - c.low) for c in self.outlook.chances]
+        return turned if self.terms.competing else self.outlook.chances
 
     @once
     def counts(self) -> list[int]:
-        return [in_100(chance.value) for chance in self.outlook.chances]
+        return [in_100(chance.value) for chance in self.chances]
+
+    @once
+    def competing_counts(self) -> list[int]:
+        competing = self.outlook.moment and self.outlook.moment.competing
+        shares = [float(arm.value[0]) for arm in competing] if competing else [0.0, 0.0]
+        return [min(in_100(share), 100 - count) for share, count in zip(shares, self.counts, strict=True)]
 
     @once
     def effect(self) -> Difference:
         effect, terms = self.outlook.effect, self.terms
         if not terms.is_binary:
             return Difference.of(effect, terms.difference_unit)
-        return Difference.of_counts(self.counts, terms.scaled(effect, 1 / 100))
+        return Difference.of_counts(self.counts, terms.scaled(effect, (-1 if terms.competing else 1) / 100))
 
     @once
     def gain(self) -> Difference:
@@ -63,172 +84,154 @@ class PatientWords:
             return self.effect
         return Difference.of_counts(self.counts, self.outlook.gain)
 
-    @property
-    def size(self) -> str:
-        effect, treated = self.effect, self.arms[1]
-        if effect.shown.value == 0 and not effect.is_clear:
-            return "About the same on both treatments"
-        event = f" {self.terms.counted(int(effect.shown.value) or 2)}" if self.terms.is_binary else ""
-        return capitalised(f"{effect.amount}{event} on {treated}")
+    @once
+    def competing(self) -> Difference | None:
+        chances = self.outlook.moment and self.outlook.moment.competing
+        return Difference.of_counts(self.competing_counts, intervals(chances.difference)[0]) if chances else None
+
+    @once
+    def free_time(self) -> FreeTime | None:
+        moment, follow_up = self.outlook.moment, self.profile.follow_up
+        return FreeTime(moment, follow_up) if moment and follow_up else None
 
     @property
-    def judgement(self) -> str:
-        better, on_average = self.profile.outcome.higher_is_better, " on average" * (not self.terms.is_binary)
-        if is_unreliable(self.outlook.model, self.outlook.eligibility):
-            return "Not to be relied on"
-        if is_not_extrapolated(self.outlook):
-            return "Not known for people like you"
-        if not self.effect.is_clear:
-            return f"The data cannot tell which is {'higher' if better is None else 'better'}{on_average}"
-        if better is None:
-            return "The difference is unlikely to be chance"
-        return capitalised(f"{self.arms[(self.effect.exact.value > 0) == better]} does better{on_average}")
+    def is_unseen(self) -> bool:
+        """Nobody in the trial had it, so there is no difference to speak of and nobody to draw."""
+        return self.profile.none_in_trial
+
+    @property
+    def conclusion(self) -> str:
+        if self.is_unseen:
+            return self._none_in_trial[0]
+        other = self.competing
+        if other and other.is_clear and self.outlook.conclusion.ground in ("unclear", "too small", "offset"):
+            more = "More" if other.exact.value > 0 else "Fewer"
+            return f"{more} people may {having(self.terms.competing)} on {self.arms[1]}."
+        return conclusion_words(self.terms, self.outlook.conclusion)
+
+    @property
+    def who_shows_it(self) -> str:
+        return if_suggested(self.outlook.conclusion) * (self.outlook.conclusion.ground == "clear")
+
+    @property
+    def size(self) -> str:
+        if self.is_unseen:
+            return self._none_in_trial[1]
+        if not self.is_reliable:
+            return "Do not rely on the figures here."
+        size = size_words(self.terms, self.effect)
+        return f"{size} That is for people in the trial." if self.whom != "people like you" else size
 
     @property
     def headline(self) -> str:
-        return f"{self.size}. {self.judgement}."
+        return " ".join(filter(None, [self.conclusion, self.who_shows_it, self.size]))
 
     @property
-    def average(self) -> str:
-        """What the headline is about, and the doubt in it."""
-        terms = self.terms
-        subject = f"for {self.whom} {terms.when}"
-        if not terms.is_binary:
-            subject = f"the average {terms.outcome} {terms.when} for {self.whom}"
-        return (
-            f"That is {subject}, compared with {self.arms[0]}. "
-            f"On {self.arms[1]} it could be {self.effect.limits} (95%\N{NO-BREAK SPACE}interval)."
+    def remarks(self) -> list[str]:
+        """What must be read together with the headline."""
+        return list(filter(None, [self._about_competing, self._about_the_goal])) if self.is_reliable else []
+
+    @property
+    def _none_in_trial(self) -> tuple[str, str]:
+        """With the exact upper limit of a 95% interval, for the smaller arm."""
+        arms = self.profile.trial_flow.analysed
+        most = math.ceil(100 * (1 - 0.025 ** (1 / min(arms))))
+        had = re.sub(r"^\w+", lambda verb: _PAST[verb[0]], self.terms.filled())
+        return f"None of {sum(arms):,} in the trial {had}.", f"Up to {most} in 100 people like them still could."
+
+    @property
+    def _about_competing(self) -> str:
+        if (other := self.competing) is None or not other.shown.value:
+            return ""
+        amount = f"{other.roughly} may {having(self.terms.competing)} first"
+        if (conclusion := self.outlook.conclusion).ground == "offset":
+            return f"{if_suggested(conclusion)} But {amount}, which could cancel that out.".strip()
+        return capitalised(f"{amount} on {self.arms[1]}.")
+
+    @property
+    def _about_the_goal(self) -> str:
+        """Why the counts can tell another story than the average, or that the trial does not confirm theirs."""
+        average, goal, at_most = (
+            self.outlook.conclusion,
+            self.outlook.goal_conclusion,
+            self.outlook.goal.direction == "at most",
         )
+        if self.terms.is_binary or goal.ground in ("unreliable", "not extrapolated"):
+            return ""
+        if average.sign == (-goal.sign if at_most else goal.sign):
+            only_goal = goal.is_suggested and average.confirmed
+            return "Only routine-care records suggest the gap in reaching the goal." * only_goal
+        why = f"The goal counts only {'low' if at_most else 'high'} results"
+        if not goal.sign:
+            return f"{why}, where neither is clearly ahead."
+        how = f"{'are' if goal.confirmed else 'may be'} {'more' if goal.sign > 0 else 'less'} common"
+        return f"{why}, which {how} on {self.arms[1]}. {if_suggested(goal)}".strip()
 
     @property
     def goal(self) -> str:
-        """Empty for a yes/no outcome, in which those who have it are counted."""
+        """In a yes/no outcome there is none: those who have it are counted."""
         return "" if self.terms.is_binary else f"Goal: {self.terms.goal(self.outlook.goal)} {self.terms.when}."
 
     @property
     def counted(self) -> str:
-        """As a heading: what the people who are counted have, or have reached."""
+        """As a heading: what the people who are filled in have, or have reached."""
         terms = self.terms
-        return terms.title if terms.is_binary else capitalised(f"{terms.goal(self.outlook.goal)} {terms.when}")
+        return capitalised(f"{terms.name if terms.is_binary else terms.goal(self.outlook.goal)} {terms.when}")
 
     @property
-    def preference(self) -> str:
-        """Whether a higher count is good news. Empty if nobody has said."""
-        if (better := self.profile.outcome.higher_is_better) is None:
-            return ""
-        more = better == (self.outlook.goal.direction == "at least")
-        return f"The {'more' if more else 'fewer'} people, the better."
+    def lanes(self) -> list[str]:
+        return [f"{people(count)} in 100 {self.terms.filled(count)}" for count in self.counts]
 
     @property
     def reaching(self) -> str:
-        first, second = ({0: "almost none", 100: "almost all"}.get(count, f"about {count}") for count in self.counts)
-        counted = self.terms.counted(self.counts[0] or 2) + f" {self.terms.when}" * self.terms.is_binary
-        doubt = " Do not rely on these counts." * self._has_unreliable_counts
-        return f"Of 100 {self.whom}, {first} {counted} on {self.arms[0]}, and {second} on {self.arms[1]}.{doubt}"
-
-    @property
-    def _has_unreliable_counts(self) -> bool:
-        return any(found.check == "curves" and found.verdict == "failed" for found in concerns(self.outlook.model))
-
-    @property
-    def tallies(self) -> list[str]:
-        """Both framings, except where the second would be "fewer than 1" or "more than 99"."""
-        terms = self.terms
-        return [
-            f"{people(count)} in 100 {terms.counted(count)}"
-            + f"; {100 - count} {terms.not_counted(100 - count)}" * (0 < count < 100)
-            for count in self.counts
-        ]
-
-    @property
-    def count_limits(self) -> list[str]:
-        limits = [(in_100(chance.low), in_100(chance.high)) for chance in self.outlook.chances]
-        alone = {0: "fewer than 1", 100: "more than 99"}
-        return [f"{low} to {high}" if low < high else alone.get(low, f"about {low}") for low, high in limits]
-
-    @property
-    def count_doubt(self) -> str:
-        first, second = self.count_limits
-        return f"The true numbers could be {first} on {self.arms[0]}, and {second} on {self.arms[1]} (95% intervals)."
-
-    @property
-    def marked(self) -> str:
-        """What the icon arrays' shading means. The same people are not in both arrays, so it names nobody."""
-        if self.gain.shown.value == 0:
-            return "The two groups come out about the same."
-        return (
-            f"Shaded: the difference, {self.gain.amount} on {self.arms[1]}"
-            f"{'' if self.gain.is_clear else ', which could be chance'}. "
-            "It compares two groups, and cannot say who would do better on which."
+        """The picture of 100 people, in words."""
+        on_each = (
+            f"on {arm}, {listed([text for _, text in kinds])}"
+            for arm, kinds in zip(self.arms, self.tallies, strict=True)
         )
+        return f"Of 100 {self.whom}{f' {self.terms.when}' * self.terms.is_binary}: {'; '.join(on_each)}."
+
+    @once
+    def tallies(self) -> list[list[tuple[str, str]]]:
+        """For each arm, the kinds of people in its 100: how each is drawn, and their number in words."""
+        terms, tallies = self.terms, []
+        for count, other in zip(self.counts, self.competing_counts, strict=True):
+            rest, kinds = 100 - count - other, [("reaches", f"{people(count)} {terms.filled(count)}")]
+            if terms.competing:
+                kinds.append(("competing", f"{people(other)} {having(terms.competing, other)} first"))
+                kinds.append(("misses", f"{people(rest)} {having('neither', rest)}"))
+            elif 0 < count < 100:
+                kinds.append(("misses", f"{rest} {terms.not_counted(rest)}"))
+            tallies.append(kinds)
+        return tallies
 
     @property
-    def _ranges(self) -> list[str]:
+    def marks_the_gap(self) -> bool:
+        """Only a gap that means something draws the eye."""
+        return self.outlook.goal_conclusion.sign != 0 and self.gain.shown.value != 0 and not self.terms.competing
+
+    @property
+    def ranges(self) -> list[str]:
         scale, decimals = self.profile.scale, self.effect.decimals
         show = scale.show if scale.is_discrete else lambda value: rounded(value, 0 if scale.whole_numbers else decimals)
-        ranges = [" to ".join(dict.fromkeys(map(show, ends))) for ends in self.outlook.middle_ranges]
+        ranges = [" to ".join(dict.fromkeys(map(show, ends))) for ends in self.detail.middle_ranges]
         return ranges if self.terms.is_worded else [self.terms.with_unit(text) for text in ranges]
 
     @property
     def spread(self) -> str:
         """How much people differ, which is not doubt about the average."""
-        limit = "These figures cannot show how any one person would do on both treatments."
         if self.terms.is_binary:
-            return f"Nobody can say which of the 100 you would be. {limit}"
-        first, second = self._ranges
-        return (
-            f"People differ, even on one treatment. At least 80 of 100 {self.whom} end up at {first} on "
-            f"{self.arms[0]}, and at {second} on {self.arms[1]}. {limit}"
-        )
-
-    @once
-    def _free_time(self) -> FreeTime | None:
-        course, time, follow_up = self.outlook.course, self.outlook.time, self.profile.follow_up
-        return FreeTime(course, time, follow_up) if course and time and follow_up else None
+            return "Nobody can say which of the 100 you would be."
+        first, second = self.ranges
+        return f"People differ. Most end up at {first} on {self.arms[0]}, and at {second} on {self.arms[1]}."
 
     @property
     def time_gained(self) -> str:
-        """Empty unless the outcome is a time to an event."""
-        return self._free_time.sentence(self.arms[1]) if self._free_time else ""
-
-    @property
-    def limitation(self) -> str:
-        return NOT_MODELLED if self.profile.follow_up else ""
-
-    @property
-    def tipping(self) -> str:
-        """What an excluded patient's clear verdict rests on. Empty for anyone else."""
-        return tipping_sentence(self.outlook, self.effect)
-
-    @property
-    def table(self) -> list[tuple[str, list[str]]]:
-        """Rows of a heading, and a cell for each treatment or one for their difference."""
-        terms, minus = self.terms, f"{self.arms[1]} minus {self.arms[0]} (95% interval)"
-        rows = [
-            (capitalised(f"{terms.counted()}, in 100"), [people(count) for count in self.counts]),
-            ("… which could be (95% interval)", self.count_limits),
-            (capitalised(f"{terms.not_counted()}, in 100"), [people(100 - count) for count in self.counts]),
-            (f"Difference, {minus}", [self.gain.signed]),
-        ]
-        if terms.is_binary:
-            return rows + (self._free_time.rows if self._free_time else [])
-        if not terms.is_worded:
-            means = [terms.with_unit(rounded(mean, self.effect.decimals)) for mean in self._means]
-            rows.append((f"Average {terms.outcome}", means))
-        return [*rows, ("Difference in the average", [self.effect.signed]), ("Middle 80 in 100", self._ranges)]
+        moment = self.outlook.moment
+        if not (moment and self.free_time) or moment.conclusion.ground in ("unreliable", "not extrapolated"):
+            return ""
+        return f"{self.free_time.sentence(self.arms[1])} {if_suggested(moment.conclusion)}".strip()
 
     @once
-    def _means(self) -> tuple[float, float]:
-        return self.effect.sides(*self.outlook.means)
-
-    @property
-    def mismatch(self) -> str:
-        """Some of the paper's methods do not make the curves agree with the effect, and rounding must not hide it."""
-        if self.effect.separates(*(self.counts if self.terms.is_binary else self._means)):
-            return ""
-        return "This method works out the headline and each treatment's figures separately, so they do not add up."
-
-    @property
-    def parts(self) -> list[tuple[str, str]]:
-        """The mixtures' legend: which part, and its words."""
-        return parts_legend(self.outlook)
+    def means(self) -> tuple[float, float]:
+        return self.effect.sides(*self.detail.means)

@@ -31,7 +31,7 @@ def _result(terms: Terms) -> str:
     profile = terms.profile
     better = profile.outcome.higher_is_better
     sign = 1 if (better is not False) == (profile.outcome.kind == "benefit") else -1
-    conclusion = conclusion_words(terms, Conclusion("confirmed", sign))
+    conclusion = conclusion_words(terms, Conclusion("clear", sign, confirmed=True))
     if terms.is_binary:
         counts = _COUNTS[:: -sign if terms.competing else sign]
         size = Difference.of_counts(counts, _around((counts[1] - counts[0]) / 100))

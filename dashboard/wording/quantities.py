@@ -69,6 +69,12 @@ def people(count: int) -> str:
     return {0: "fewer than 1", 100: "more than 99"}.get(count, str(count))
 
 
+def count_with_limits(chance: Interval) -> str:
+    """As in "26 (20 to 32)"."""
+    low, high = in_100(chance.low), in_100(chance.high)
+    return people(in_100(chance.value)) + f" ({low} to {high})" * (low < high)
+
+
 def having(event: str, count: int = 2) -> str:
     """As in "have a stroke", or "die from another cause"."""
     if death := re.fullmatch(r"(?i)death((?: (?:from|of|in|before|without) .*)?)", event):

@@ -1,128 +1,74 @@
-"""How far to trust a result: one status, from the patient's standing, the checks and what is still to be set."""
+"""How far to trust a result, for the patient: where they stand, what the checks found, and what is still to be set."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, get_args
 
 from dashboard.consult.outlook import Outlook
-from dashboard.wording.quantities import capitalised, listed
-from och_core.checks.reliance import concerns, is_unreliable
-from och_core.domain.profile import Eligibility
+from dashboard.wording.quantities import spoken_label
+from och_core.checks.reliance import concerns, has_unreliable_counts, reliance
+from och_core.domain.profile import Eligibility, Profile
 
 Tone = Literal["passed", "open", "caution", "failed"]
-_FROM_BEST: tuple[Tone, ...] = ("passed", "open", "caution", "failed")
-_STANDINGS: dict[str, tuple[Tone, str]] = {
-    "eligible": ("passed", "would have been in the trial"),
-    "no criteria": ("caution", "may not have been in the trial, whose exclusion criteria were not entered"),
-    "uncertain": ("caution", "may have been excluded from the trial ({}: not known)"),
-    "excluded": ("caution", "excluded from the trial ({})"),
-    "beyond trial": ("caution", "beyond the trial's range ({})"),
-    "unsupported": ("failed", "unlike anyone in the routine-care records: almost nobody had {}"),
+# From the mildest to the gravest.
+_STANDINGS = {
+    "eligible": "People like you were in the trial.",
+    "no criteria": "We do not know if people like you were in the trial.",
+    "uncertain": "The trial left some people out ({why}). You may be one of them.",
+    "beyond trial": "Nobody in the trial was like you ({why}){so}.",
+    "excluded": "People like you were not in the trial ({why}){so}.",
+    "unsupported": "The records hold too few people like you ({why}).",
 }
-_CONCERNS = {
-    ("hull", "caution"): "the trial and the routine-care records disagree",
-    ("hull", "failed"): "the trial contradicts the routine-care records that this result rests on",
-    ("curves", "caution"): "the curves and the counts in 100 are rough: they may not match the trial",
-    ("curves", "failed"): "do not rely on the curves or the counts in 100: they do not match the trial",
-    ("overlap", "caution"): "the routine-care records lack some kinds of trial patient",
-    ("overlap", "failed"): "the routine-care records lack many kinds of trial patient",
-    ("rehearsal", "caution"): "a test of predicting beyond the trial only just passed",
-    ("rehearsal", "failed"): "a test of predicting beyond the trial failed",
-}
-
-
-class Reason(NamedTuple):
-    tone: Tone
-    text: str
 
 
 @dataclass(frozen=True)
 class Status:
     tone: Tone
-    verdict: str
-    reasons: str
+    sentences: tuple[str, ...]
 
     def __str__(self) -> str:
-        return f"{self.verdict} {self.reasons}".strip()
+        return " ".join(self.sentences)
 
 
-def status(outlooks: Sequence[Outlook], unset: Sequence[str]) -> Status:
-    """For all that is on screen. It is green only when no part of it is in any doubt."""
-    standing = max((_standing(outlook) for outlook in outlooks), key=_rank)
-    if len(outlooks) == 1:
-        reasons = [Reason(standing.tone, standing.text + _so(outlooks[0])), *_own_reasons(outlooks[0])]
-    else:
-        warned = [warning.tone for warning in map(own_warning, outlooks) if warning]
-        reasons = [standing, *[Reason(_worst(warned), "see each outcome's own warning")] * bool(warned)]
-    if unset:
+def status(outlooks: Sequence[Outlook], is_set: bool = True) -> Status:
+    """For all that is on screen, with the doubts that they share. It is green only when no part is in any doubt."""
+    tones: list[Tone] = [reliance(outlook.model, outlook.eligibility) for outlook in outlooks]
+    gravest = max(outlooks, key=lambda outlook: list(_STANDINGS).index(standing(outlook)))
+    so = ", so this is less sure" * (not gravest.model.profile.trial_only)
+    stands = _STANDINGS[standing(gravest)].format(why=_why(gravest.eligibility, gravest.model.profile), so=so)
+    first, *others = map(doubts, outlooks)
+    sentences = [stands, *(doubt for doubt in first if all(doubt in other for other in others))]
+    if not is_set:
         # Typical values would have been in the trial, which says nothing of this patient.
-        reasons = [reason for reason in reasons if reason.tone != "passed"]
-        stand_in = "A typical value stands in" if len(unset) == 1 else "Typical values stand in"
-        reasons.append(Reason("open", f"not set: {listed(unset, 3)}. {stand_in}"))
-    tone = _worst([reason.tone for reason in reasons])
-    unreliable = [is_unreliable(outlook.model, outlook.eligibility) for outlook in outlooks]
-    return Status(tone, _verdict(tone, unreliable), _sentences(reasons))
+        sentences = ["Typical values stand in for yours.", *sentences[standing(gravest) == "eligible" :]]
+        tones.append("open")
+    return Status(max(tones, key=get_args(Tone).index), tuple(sentences))
 
 
-def own_warning(outlook: Outlook) -> Status | None:
-    """What sets one outcome apart from the others, beside a status that says where the patient stands."""
-    reasons = list(_own_reasons(outlook))
-    if is_unreliable(outlook.model, outlook.eligibility):
-        reasons.insert(0, Reason("failed", "not to be relied on"))
-    elif _so(outlook):
-        reasons.insert(0, Reason("caution", "extrapolated"))
-    return Status(_worst([reason.tone for reason in reasons]), "", _sentences(reasons)) if reasons else None
+def standing(outlook: Outlook) -> str:
+    status = outlook.eligibility.status
+    return "no criteria" if status == "eligible" and not outlook.model.profile.rules else status
 
 
-def is_not_extrapolated(outlook: Outlook) -> bool:
-    """Whether the figures are those of the trial's patients, of whom this one would not have been one."""
-    return outlook.model.profile.trial_only and outlook.eligibility.status not in ("eligible", "uncertain")
+def doubts(outlook: Outlook) -> list[str]:
+    """What the checks mean for this patient. The clinician is told which checks they are."""
+    found = {concern.check: concern.verdict for concern in concerns(outlook.model, outlook.eligibility)}
+    said = ["The data did not pass our checks."] * ("failed" in found.values())
+    if has_unreliable_counts(outlook.model) and found.pop("curves") != "failed":
+        said.append("Do not rely on the picture or its counts.")
+    if found.pop("selection", None):
+        said.append("Doctors' choices may skew the records.")
+    return said + ["Some checks raise doubts."] * (set(found.values()) == {"caution"})
 
 
-def _verdict(tone: Tone, unreliable: list[bool]) -> str:
-    if any(unreliable):
-        return "Not to be relied on." if all(unreliable) else "Not every outcome can be relied on."
-    return {
-        "passed": "Backed by the trial.",
-        "open": "Not yet this patient's result.",
-        "caution": "Use with care.",
-        "failed": "A check failed.",
-    }[tone]
-
-
-def _standing(outlook: Outlook) -> Reason:
-    eligibility = outlook.eligibility
-    lacks_criteria = eligibility.status == "eligible" and not outlook.model.profile.rules
-    tone, text = _STANDINGS["no criteria" if lacks_criteria else eligibility.status]
-    return Reason(tone, text.format(_why(eligibility)))
-
-
-def _why(eligibility: Eligibility) -> str:
-    return "; ".join(eligibility.reasons[:2]) + "; and more" * (len(eligibility.reasons) > 2)
-
-
-def _so(outlook: Outlook) -> str:
-    is_outside = outlook.eligibility.status in ("excluded", "beyond trial")
-    return ", so extrapolated" * (is_outside and not outlook.model.profile.trial_only)
-
-
-def _own_reasons(outlook: Outlook) -> Iterator[Reason]:
-    if is_not_extrapolated(outlook):
-        yield Reason("caution", "from the trial alone, and not extrapolated: it may be quite different for you")
-    elif outlook.model.profile.trial_only and outlook.eligibility.status == "uncertain":
-        yield Reason("caution", "from the trial alone, and not extrapolated")
-    for concern in sorted(concerns(outlook.model), key=lambda concern: concern.verdict != "failed"):
-        yield Reason(concern.verdict, _CONCERNS.get((concern.check, concern.verdict), concern.text))
-
-
-def _rank(reason: Reason) -> int:
-    return _FROM_BEST.index(reason.tone)
-
-
-def _worst(tones: Sequence[Tone]) -> Tone:
-    return max(tones, key=_FROM_BEST.index, default="passed")
-
-
-def _sentences(reasons: Sequence[Reason]) -> str:
-    """The worst first."""
-    return " ".join(f"{capitalised(reason.text)}." for reason in sorted(reasons, key=_rank, reverse=True))
+def _why(eligibility: Eligibility, profile: Profile) -> str:
+    """The rules, or the details that set this patient apart, under the labels that the controls have."""
+    reasons = list(eligibility.reasons)
+    if reasons and eligibility.status == "unsupported":
+        for arm in profile.arms:
+            reasons = [reason.removesuffix(f" on {arm}") for reason in reasons]
+        reasons = list(dict.fromkeys(reason.removeprefix("this ") for reason in reasons))
+    why = "; ".join(reasons[:2]) + "; and more" * (len(reasons) > 2)
+    labels = {covariate.label: covariate for covariate in profile.covariates}
+    return re.sub(r"[^\s;]+", lambda word: spoken_label(labels[word[0]]) if word[0] in labels else word[0], why)

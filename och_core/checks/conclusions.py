@@ -1,7 +1,8 @@
 """What may be concluded from a difference between the treatments. The consult and the list both take it from here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal, Protocol, get_args
 
 import numpy as np
@@ -14,25 +15,35 @@ from och_core.domain.results import Chances, Estimate, Goal, Verdicts
 from och_core.once import once
 
 # The first that holds is the conclusion. "offset" is fewer events that a competing event may account for.
-Ground = Literal["unreliable", "not extrapolated", "unclear", "too small", "offset", "suggested", "confirmed"]
+Ground = Literal["unreliable", "not extrapolated", "unclear", "too small", "offset", "clear"]
 # Chances are shown in 100. A smaller gap favours neither, unless it is a good share of a rare outcome's chance.
 _HALF_A_PERSON, _GOOD_SHARE = 0.005, 0.1
 
 
 @dataclass(frozen=True)
 class Conclusion:
-    """`sign` is that of treated minus control, and zero where no direction may be named."""
+    """`sign` is that of treated minus control, and zero where no direction may be named.
+
+    A direction is `confirmed` if the trial's nearest patients show it too.
+    """
 
     ground: Ground
     sign: int = 0
+    confirmed: bool = False
+
+    @property
+    def is_suggested(self) -> bool:
+        """Whether only the routine-care records show the direction."""
+        return self.sign != 0 and not self.confirmed
 
 
+# By ground, sign and confirmation. The patients of a long list share these few.
 _CONCLUSIONS = np.array(
     [
-        [Conclusion(ground, sign * (ground in ("offset", "suggested", "confirmed"))) for sign in (0, 1, -1)]
-        for ground in get_args(Ground)
+        Conclusion(ground, sign, confirmed) if ground in ("offset", "clear") else Conclusion(ground)
+        for ground, sign, confirmed in product(get_args(Ground), (0, 1, -1), (False, True))
     ]
-)
+).reshape(-1, 3, 2)
 
 
 class Witnessed(Checked, Protocol):
@@ -52,11 +63,11 @@ class Concluding:
     values: Floats
     standings: Sequence[Eligibility]
 
-    def on_effect(self, effect: Estimate, chances: Chances, competing: Chances | None = None) -> list[Conclusion]:
-        """`competing` is the chance of a competing event by the same time."""
+    def on_effect(self, effect: Estimate, chances: Chances, neither: Estimate | None = None) -> list[Conclusion]:
+        """With a competing event, `neither` is the difference in the chance of having had neither event."""
         if self.model.profile.scale.type != "binary":
             return self._on(effect)
-        return self._on(effect, too_small=_too_small(chances), offset=self._is_offset(effect, competing))
+        return self._on(effect, too_small=_too_small(chances), offset=self._is_offset(effect, neither))
 
     def on_goal(self, chances: Chances, goal: Goal) -> list[Conclusion]:
         """For a score. The chance of a yes/no outcome's goal is its effect."""
@@ -65,8 +76,15 @@ class Concluding:
         return self._on(chances.difference, goal, too_small=_too_small(chances))
 
     def on_time(self, gained: Estimate) -> list[Conclusion]:
-        """Confirmed if the trial's nearest patients differ the same way in their chance of being free of the event."""
-        return self._on(gained)
+        """Confirmed if the trial's nearest patients differ the same way in their chance of being free of the event.
+
+        That says nothing of the time with neither of two competing events, which is therefore never confirmed.
+        """
+        found, profile = self._on(gained), self.model.profile
+        if profile.follow_up and profile.follow_up.has_competing and not profile.trial_only:
+            unconfirmed = {each: replace(each, confirmed=False) for each in set(found)}
+            return [unconfirmed[each] for each in found]
+        return found
 
     def _on(
         self,
@@ -79,8 +97,8 @@ class Concluding:
         if (clear := sign != 0).any():
             asked = Estimate(*(part[clear] for part in difference))
             confirmed[clear] = self.model.verdict_on(asked, self.values[clear], goal).confirmed
-        holds = np.broadcast_arrays(*self._withheld, ~clear, too_small, offset, ~confirmed, confirmed)
-        return _CONCLUSIONS[np.argmax(holds, axis=0), sign].tolist()
+        holds = np.broadcast_arrays(*self._withheld, ~clear, too_small, offset, clear)
+        return _CONCLUSIONS[np.argmax(holds, axis=0), sign, 1 * confirmed].tolist()
 
     @once
     def _withheld(self) -> Mask:
@@ -91,12 +109,12 @@ class Concluding:
         found = [(is_unreliable(self.model, each), is_not_extrapolated(profile, each)) for each in distinct]
         return np.array(found, dtype=bool).reshape(-1, 2)[codes].T
 
-    def _is_offset(self, effect: Estimate, competing: Chances | None) -> Mask | bool:
-        """Nobody has the event after a competing one, so a gain must stay clear without the excess of those."""
-        if competing is None or self.model.profile.outcome.higher_is_better is False:
+    def _is_offset(self, effect: Estimate, neither: Estimate | None) -> Mask | bool:
+        """Nobody has the event after a competing one. Where those are commoner, a gain must be clear without them."""
+        if neither is None or self.model.profile.outcome.higher_is_better is False:
             return False
-        excess = competing.treated.value - competing.control.value
-        return signs(Estimate(*(part - excess for part in effect))) != signs(effect)
+        excess = signs(effect) * (effect.value - neither.value)
+        return (excess > 2 * _HALF_A_PERSON) & (signs(neither) != signs(effect))
 
 
 def _too_small(chances: Chances) -> Mask:

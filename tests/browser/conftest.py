@@ -31,7 +31,7 @@ class Visitor:
 
     def consult(self):
         """The consult, once its results are those of what was entered."""
-        expect(self.page.locator(".och:not([aria-busy]) .headline")).to_be_visible()
+        expect(self.page.locator(".och:not([aria-busy]) [data-part=summary] .headline")).to_be_visible()
         return self.page.locator(".och")
 
     def go(self, name):

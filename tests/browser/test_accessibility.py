@@ -1,7 +1,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from dashboard.consult.state import VIEWS
+from dashboard.consult.state import CLINICIANS_VIEWS, VIEWS
 
 CONSULT = {"fromShadowDom": ["[data-testid=stBidiComponentIsolated]", ".och"]}
 
@@ -16,10 +16,12 @@ def test_our_markup_has_no_serious_finding(visit, server, theme):
     visitor = visit(server, color_scheme=theme)
     visitor.consult().get_by_role("button", name="Pin").click()
     visitor.enter("Age", 75)
-    for view in VIEWS.values():
-        visitor.view(view)
+    consult, clinician = visitor.consult(), visitor.page.get_by_label("For the clinician")
+    for view, name in VIEWS.items():
+        clinician.set_checked(view in (*CLINICIANS_VIEWS, "curves"))
+        visitor.view(name)
         assert serious_findings(visitor.page, CONSULT) == []
-    visitor.view("100 people").get_by_label("Outcome", exact=True).select_option("1")
+    consult.get_by_role("button", name="Dizziness", exact=True).click()
     visitor.consult()
     assert serious_findings(visitor.page, CONSULT) == []
     visitor.view("Take away")

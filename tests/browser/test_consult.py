@@ -1,6 +1,10 @@
+import io
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 from benchmarks.browser import drag, watch
 from och_core import Goal
@@ -57,9 +61,9 @@ def test_keyboard_typing_and_unknown(visitor, depression):
     consult.get_by_role("slider", name="Age").press("Home")
     expect(consult.get_by_label("Age, exact value")).to_have_value("18")
     expect(consult.locator(".headline")).to_contain_text(headline_for(depression, age=18))
-    expect(visitor.enter("Age", 140).locator(".status")).to_contain_text("Not to be relied on")
+    expect(visitor.enter("Age", 140).locator(".status")).to_contain_text("too few people like you")
     consult.get_by_role("button", name="Age is not known").click()
-    expect(consult.locator(".status")).to_contain_text("May have been excluded")
+    expect(consult.locator(".status")).to_contain_text("You may be one of them")
     consult.get_by_role("tab", name="Curves").press("ArrowRight")
     expect(consult.locator(".arrays")).to_be_visible()
 
@@ -69,7 +73,7 @@ def test_a_control_is_marked_until_it_is_set_even_to_the_typical_value(visitor, 
     marks = consult.locator(".not-set").filter(visible=True)
     expect(marks).to_have_count(len(sliders.covariates))
     for covariate, span in zip(sliders.covariates, sliders.spans, strict=True):
-        expect(consult.locator(".status")).to_contain_text("Not set: " + covariate.label)
+        expect(consult.locator(".status")).to_contain_text("Typical values stand in")
         if covariate.is_numeric:
             slider = consult.get_by_role("slider", name=covariate.label, exact=True)
             box, share = slider.bounding_box(), (span.typical - span.low) / (span.high - span.low)
@@ -77,7 +81,7 @@ def test_a_control_is_marked_until_it_is_set_even_to_the_typical_value(visitor, 
         else:
             consult.get_by_label(covariate.label, exact=True).select_option(label=covariate.show(span.typical))
     expect(marks).to_have_count(0)
-    expect(consult.locator(".status")).to_contain_text("Would have been in the trial")
+    expect(consult.locator(".status")).to_contain_text("People like you were in the trial")
     expect(consult.locator(".headline")).to_contain_text(headline_for(depression))
     consult.get_by_role("button", name="New patient").click()
     expect(marks).to_have_count(len(sliders.covariates))
@@ -87,7 +91,9 @@ def test_a_control_is_marked_until_it_is_set_even_to_the_typical_value(visitor, 
 def test_a_slider_and_its_result_are_in_view_together_under_a_finger(visit, server, screen):
     visitor = visit(server, **screen)
     page, slider = visitor.page, visitor.consult().get_by_role("slider", name="Age")
-    assert page.get_by_text("Drug B against Drug A").bounding_box()["height"] < 60
+    for button in page.locator(".outcomes button, .tabs button").filter(visible=True).all():
+        expect(button).to_be_in_viewport(ratio=1)
+        assert button.evaluate("button => button.scrollWidth <= button.clientWidth")
     box, session = slider.bounding_box(), page.context.new_cdp_session(page)
     for kind, share in (("touchStart", 0.45), ("touchMove", 0.6), ("touchMove", 0.75), ("touchMove", 0.9)):
         point = {"x": box["x"] + share * box["width"], "y": box["y"] + box["height"] / 2}
@@ -107,17 +113,22 @@ def test_every_view_has_the_cores_counts(visitor, depression):
     expect(consult.locator(".lane").last).to_contain_text(f"Drug B: {b} in 100")
     visitor.view("100 people")
     assert [consult.locator(f".arrays figure.arm-{arm} .reaches use").count() for arm in (0, 1)] == [a, b]
-    expect(consult.locator(".arrays use")).to_have_count(200)
-    expect(consult.locator(".marked")).to_contain_text(f"{b - a} more in 100 on Drug B")
-    sentence = f"Of 100 people like you, about {a} reach the goal on Drug A, and about {b} on Drug B."
+    expect(consult.locator(".arrays g use")).to_have_count(200)
+    assert consult.locator(".arrays .difference").first.get_attribute("d").count("M") == b - a
+    sentence = f"on Drug A, {a} reach the goal and {100 - a} do not; on Drug B, {b} reach the goal"
     expect(visitor.view("In words").locator(".words")).to_contain_text(sentence)
+    expect(consult.get_by_role("tab", name="Table")).to_have_count(0)
+    consult.get_by_label("For the clinician").check()
     cells = visitor.view("Table").get_by_role("row", name="Reach the goal").get_by_role("cell")
-    expect(cells).to_have_text([str(a), str(b)])
+    expect(cells).to_contain_text([f"{a} (", f"{b} ("])
+    consult.get_by_label("For the clinician").uncheck()
+    expect(consult.locator(".mixtures")).to_be_visible()
 
 
 def test_a_dragged_and_pinned_patient_survives_other_pages_until_new_patient(visitor, depression):
     consult = visitor.enter("Age", 30)
     consult.get_by_role("button", name="Pin").click()
+    consult.get_by_label("For the clinician").check()
     visitor.view("What matters").get_by_label("Also show trial only").check()
     drag(visitor.page, consult.get_by_role("slider", name="Age"), [0.5, 0.7, 0.9, 1.0], pause_ms=150)
     visitor.page.mouse.up()
@@ -125,7 +136,9 @@ def test_a_dragged_and_pinned_patient_survives_other_pages_until_new_patient(vis
     visitor.go("Patient list")
     visitor.page.go_back()
     expect(consult.get_by_label("Age, exact value")).to_have_value(f"{depression.sliders.spans[0].high:g}")
-    expect(consult.locator(".pinned")).to_contain_text(f"Pinned (Age 30): {headline_for(depression, age=30)}")
+    expect(consult.locator(".pinned")).to_contain_text(
+        re.compile(rf"Pinned \(Age 30\): .*{headline_for(depression, age=30)}")
+    )
     expect(consult.locator(".trend").locator(".mark, .trial-only, .cohort-only")).to_have_count(4)
 
     consult.get_by_role("button", name="New patient").click()
@@ -138,3 +151,37 @@ def test_results_fade_and_are_covered_when_they_no_longer_follow_the_controls(vi
     visitor.page.get_by_label("Age, exact value").fill("80")
     expect(visitor.page.locator("[data-part=summary]")).to_have_css("opacity", "0.25")
     expect(visitor.page.get_by_text("have not caught up")).to_be_visible()
+
+
+def printed(page):
+    return [" ".join(sheet.extract_text().split()) for sheet in PdfReader(io.BytesIO(page.pdf(format="A4"))).pages]
+
+
+def test_what_cannot_be_read_covers_the_result_and_is_not_printed(visitor, depression):
+    page, consult = visitor.page, visitor.enter("Age", 45)
+    box = consult.get_by_label("Age, exact value")
+    for typed, remedy in ((">80", "Type one number"), ("0x50", "Type one number"), ("1,200", "Type 1200 or 1.2")):
+        box.fill(typed)
+        box.blur()
+        expect(consult.locator(".unreadable")).to_contain_text(re.compile(f"Age: “{typed}” cannot be read.*{remedy}"))
+        expect(consult.locator(".headline")).to_be_hidden()
+        expect(box).to_have_value(typed)
+    assert "no result to print" in printed(page)[0]
+    expect(visitor.enter("Age", "32,5").locator(".headline")).to_contain_text(headline_for(depression, age=32.5))
+    consult.get_by_label("Goal for depression score, exact value").fill("")
+    expect(consult.locator(".headline")).to_be_hidden()
+
+
+def test_the_browsers_own_print_gives_this_patients_handout_and_only_in_the_consult(visit, server):
+    visitor = visit(server, color_scheme="dark")
+    visitor.enter("Age", 45)
+    consult = visitor.enter("Age", 71)
+    visitor.page.wait_for_function("root => root.consult.paper.laidOut", arg=consult.element_handle())
+    (sheet,) = printed(visitor.page)
+    assert "Age: 71" in sheet and "My choice" in sheet and "New patient" not in sheet
+
+    visitor.page.evaluate("() => { window.print = () => { window.has_printed = true; }; }")
+    visitor.view("Take away").get_by_role("button", name="Print the handout").click()
+    visitor.page.wait_for_function("window.has_printed")
+    visitor.go("Patient list")
+    assert "A list of patients" in (other := " ".join(printed(visitor.page))) and "Age: 71" not in other

@@ -3,27 +3,48 @@
 from playwright.sync_api import expect
 
 from tests.browser.guided import Guide
+from tests.dashboard.consulting import words_in
+
+# All text that is drawn, and what each control holds.
+ON_SCREEN = """function seen(node) {
+    if (node.nodeType === Node.TEXT_NODE) return node.data;
+    if (node.checkVisibility?.({ visibilityProperty: true }) === false) return "";
+    if (node.matches?.("select")) return node.selectedOptions[0].text;
+    if (node.matches?.("input[type=text]")) return node.value;
+    return [...(node.shadowRoot ?? node).childNodes].map(seen).join(" ");
+}"""
 
 
 def test_it_opens_on_a_fitted_example_with_sliders_and_curves_in_view(visitor):
     page, consult = visitor.page, visitor.consult()
     expect(page.get_by_text("Depression (simulated)")).to_be_visible()
     expect(consult.get_by_role("slider").first).to_have_accessible_name("Age")
-    for part in (*consult.get_by_role("slider").all(), consult.locator(".mixtures"), consult.locator(".reaching")):
+    for part in (*consult.get_by_role("slider").all(), consult.locator(".mixtures"), consult.locator(".background")):
         expect(part).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("button", name="Use my own data")).to_have_css("background-color", "rgb(13, 110, 106)")
     expect(page.get_by_role("button", name="Deploy")).to_have_count(0)
     expect(page.locator(".och-opening, .och-unsaved")).to_have_count(0)
 
 
-def test_the_other_examples_open_and_say_where_their_cohort_comes_from(visitor):
-    for name, source in (
-        ("periodontal", "constructed"),
-        ("pancreatitis", "constructed"),
-        ("breast cancer", "Rotterdam"),
-    ):
+def test_the_opening_example_shows_the_patient_at_most_130_words(visitor):
+    assert len(words_in(visitor.page.evaluate(ON_SCREEN, visitor.page.locator("body").element_handle()))) <= 130
+    for age, drinks in ((35, 20), (70, 9), (78, 9), (140, 9)):
+        visitor.enter("Age", age)
+        consult = visitor.enter("Drinks a week", drinks)
+        visitor.enter("Score today", 16)
+        consult.get_by_label("Sex", exact=True).select_option("0")
+        consult.get_by_label("Anxiety", exact=True).select_option("0")
+        seen = visitor.page.evaluate(ON_SCREEN, visitor.consult().element_handle())
+        assert "About you" in seen and "reach the goal" in seen and len(words_in(seen)) <= 130, seen
+
+
+def test_the_other_examples_fit_the_screen_and_tell_the_clinician_where_they_come_from(visitor):
+    for name, source in (("periodontal", "OPT trial"), ("pancreatitis", "Elmunzer"), ("breast cancer", "Rotterdam")):
         Guide(visitor).step("Files")
         visitor.pick(f"Example: {name}")
         visitor.click("See a patient")
-        visitor.consult()
-        expect(visitor.page.locator(".st-key-study-heading")).to_contain_text(source)
+        consult = visitor.consult()
+        for part in (".controls", ".background"):
+            expect(consult.locator(part)).to_be_in_viewport(ratio=1)
+        consult.get_by_label("For the clinician").check()
+        expect(consult.locator(".background").get_by_text(source).first).to_be_visible()

@@ -49,19 +49,14 @@ def squeezed(text):
     return "".join(text.replace("ﬀ", "ff").replace("ﬁ", "fi").split())
 
 
-def numbers_in(limits):
-    """The two ends of "from 3 fewer in 100 to 8 more in 100"."""
-    ends = [re.match(r"(\d*) ?(\w*)", end).groups() for end in limits.removeprefix("from ").split(" to ")]
-    return sorted(int(size or 0) * (-1 if (way or ends[1][1]) == "fewer" else 1) for size, way in ends)
-
-
 def test_the_glance_has_the_cores_figures_and_each_row_opens_its_outcome(visit, four_server, four):
     visitor = visit(four_server)
     expect(visitor.consult().locator(".mixtures")).to_be_visible()
     visitor.view("At a glance")
     visitor.enter("Goal for depression score", 10)
+    visitor.consult().get_by_label("For the clinician").check()
     for age in (35, 78):
-        rows = visitor.enter("Age", age).locator(".glance tbody")
+        rows = visitor.enter("Age", age).locator(".glance li")
         expect(rows.get_by_role("button")).to_contain_text(["score of 10 points or less", *TITLES[1:]])
         patient = four.sliders.typical_patient().assign(age=age)
         goals = [Goal("at most", 10), *[Goal("at least", 1)] * 3]
@@ -69,27 +64,27 @@ def test_the_glance_has_the_cores_figures_and_each_row_opens_its_outcome(visit, 
             chances = outcome.chance(patient, goal)
             a, b = (round(100 * chance.value[0]) for chance in chances)
             expect(row.locator(".count")).to_have_text([f"{count or 'fewer than 1'} in 100" for count in (a, b)])
-            if a != b:
-                expect(row.locator(".gain b")).to_have_text(f"{abs(b - a)} {'more' if b > a else 'fewer'} in 100")
             _, *limits = chances.difference if outcome is four.outcomes[0] else outcome.effect_estimate(patient)
-            said = re.search(r"(?:Could be|May be chance:) (.*?)\.", row.locator(".gain").inner_text())[1]
-            assert numbers_in(said) == pytest.approx(100 * np.ravel(limits), abs=1)
-        expect(rows.locator(".warning", has_text=re.compile("Extrapolated"))).to_have_count(3 * (age > 65))
-        expect(rows.last.locator(".warning", has_text="not extrapolated")).to_have_count(1 * (age > 65))
-    expect(rows.last).to_contain_text("Harm, from the trial alone")
+            said = re.search(r"(\S+) in 100 \(95% interval (\S+) to (\S+)\)", row.inner_text().replace("−", "-"))
+            assert int(said[1]) == b - a
+            assert [int(said[2]), int(said[3])] == pytest.approx(100 * np.ravel(limits), abs=1)
+        expect(visitor.consult().locator(".status", has_text="Age above 65")).to_have_count(1 * (age > 65))
+        expect(rows.last.get_by_text("not known for people like you")).to_have_count(1 * (age > 65))
+    visitor.consult().get_by_label("For the clinician").uncheck()
     expect(rows.last).to_be_in_viewport(ratio=1)
 
+    outcomes = visitor.consult().locator(".outcomes button")
     for position, picture in enumerate((".mixtures", ".survival", ".arrays", ".arrays")):
-        visitor.view("At a glance").locator(".glance tbody").nth(position).locator(".count").first.click()
+        visitor.view("At a glance").locator(".glance li").nth(position).locator(".count").first.click()
         expect(visitor.consult().locator(picture)).to_be_visible()
-        expect(visitor.consult().get_by_label("Outcome", exact=True)).to_have_value(str(position))
-    visitor.consult().get_by_label("Outcome", exact=True).select_option("0")
+        expect(outcomes.nth(position)).to_have_attribute("aria-pressed", "true")
+    outcomes.first.click()
     expect(visitor.consult().locator(".mixtures path.total")).to_have_count(2)
 
 
 def test_the_time_slider_moves_along_the_cores_survival_curves(visit, four_server, four):
     consult = visit(four_server).consult()
-    consult.get_by_label("Outcome", exact=True).select_option("1")
+    consult.get_by_role("button", name="Free of relapse").click()
     slider, curves = (
         consult.get_by_role("slider", name="Time"),
         four.outcomes[1].survival(four.sliders.typical_patient()),
@@ -98,7 +93,9 @@ def test_the_time_slider_moves_along_the_cores_survival_curves(visit, four_serve
         counts = [round(100 * curve[0, -1 - steps_back]) for curve in (curves.control, curves.treated)]
         time = four.outcomes[1].profile.follow_up.say(curves.times[-1 - steps_back])
         expect(consult.locator("output")).to_have_text(time)
-        expect(consult.locator(".reaching")).to_contain_text(f"about {counts[0]} are free of relapse at {time}")
+        expect(consult.locator(".size")).to_contain_text(
+            f"{counts[1] - counts[0]} more in 100 are free of relapse at {time}"
+        )
         expect(consult.locator(".survival .name")).to_have_text([f"{count} in 100" for count in counts])
         slider.press("ArrowLeft")
 
@@ -110,16 +107,21 @@ def test_the_handout_and_the_note_end_in_a_choice(visit, four_server, four, pape
     consult.get_by_label("Our choice").select_option(label="Not yet")
     handout = visitor.download("Download the handout").decode()
     assert "<script" not in handout and "http:" not in handout and "https:" not in handout
-    both = [*TITLES, "77", "not extrapolated", "other side effects", "medical device", "simulated", four.fingerprint]
+    both = ["Depression score", "Free of relapse", "Nausea", "A seizure", "77", "not known for people like you"]
+    both += ["medical device", "simulated"]
     for (sheet,) in paper(handout, ("A4", "Letter")):
-        expected = [*both, "Sex: not set", "What matters most to me", "My questions", "✕ Not yet"]
+        expected = [*both, "(typical)", "Other effects", "What matters to me", "My questions", "✕ Not yet"]
         assert [words for words in expected if squeezed(words) not in sheet] == []
 
     visitor.page.bring_to_front()
     consult.get_by_role("button", name="Copy the note").click()
     expect(consult.get_by_role("status").filter(has_text="Copied.")).to_be_visible()
     note = visitor.page.evaluate("navigator.clipboard.readText()")
-    assert [words for words in [*both, "Choice: Not yet."] if words not in note] == []
+    assert [
+        words
+        for words in [*both, *TITLES, "not extrapolated", four.fingerprint, "Choice: Not yet."]
+        if words not in note
+    ] == []
     assert visitor.page.url.rstrip("/") == four_server.url
 
 
@@ -137,7 +139,7 @@ def test_up_to_four_outcomes_print_on_one_page(four, paper, outcomes):
 def test_eight_outcomes_take_a_second_page_and_lose_nothing(four, paper):
     model = combine([four, four])
     for pages in paper(render_handout(model, excluded(model, 80))):
-        assert len(pages) == 2 and "".join(pages).count("Nauseawithin12weeksHarm") == 2 and "Mychoice" in pages[1]
+        assert len(pages) == 2 and "".join(pages).count("Nausea") == 2 and "Mychoice" in pages[1]
 
 
 @pytest.mark.parametrize(("covariates", "counts"), [(4, (1, 4)), (40, (2, 4))])

@@ -40,7 +40,7 @@ def test_a_failed_rehearsal_marks_the_excluded_patients(clinic, patients):
     model = fit(clinic.study(trial.assign(week_12=turned), rules=["age above 60"]))
     results = results_table(model, patients, Goal("at most", 28))
     assert list(results["caution"] == "not to be relied on") == list(patients["age"] > 60)
-    assert results["checks"].str.contains("a rehearsal of extrapolating missed").all()
+    assert list(results["checks"].str.contains("a rehearsal of extrapolating missed")) == list(patients["age"] > 60)
 
 
 @pytest.mark.parametrize("formula", ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1"])
@@ -73,3 +73,15 @@ def test_an_open_question_about_a_covariate_is_a_warning(model, tmp_path):
     patients = read_table(tmp_path / "patients.csv")
     with pytest.warns(InputWarning, match="999"):
         model.effect(patients)
+
+
+def test_the_verdicts_follow_the_released_columns_and_are_the_models(model, patients):
+    goal = Goal("at most", 28)
+    results = results_table(model, patients.assign(age=[25, 45, 58, 70, 140]), goal)
+    assert list(results)[-5:] == ["model", "tipping_point", "verdict", "goal_verdict", "adjustment"]
+    assert results["adjustment"].isna().all() and results["verdict"][4] == "not to be relied on"
+    for column, asked, ways in (("verdict", None, ("lower", "higher")), ("goal_verdict", goal, ("fewer", "more"))):
+        signs, confirmed = model.verdict(patients[:4], asked)
+        said = results[column][:4]
+        assert [text.split()[0] for text in said] == [ways[int(sign > 0)] if sign else "unclear" for sign in signs]
+        assert list(said.str.endswith("the trial shows it too")) == list(confirmed) and confirmed.any()

@@ -21,7 +21,7 @@ def test_standing_comes_first_and_results_are_worked_out_once(model, patients, m
     named = pd.DataFrame({"name": list("ABCDE")}).join(patients.assign(age=[25, 45, 58, 70, 140]))
     page = page_with(Workspace.opened(model), named).run()
     shown = page.app.dataframe[0].value
-    assert list(shown)[:4] == ["name", "Eligibility", "Caution", "Effect"]
+    assert list(shown)[:4] == ["name", "Eligibility", "Caution", "Verdict"]
     assert list(shown["Eligibility"]) == ["Eligible"] * 3 + ["Excluded", "Unlike the cohort"]
     assert "3 eligible" in texts(page.app.markdown) and "Not to be relied on: 1." in texts(page.app.markdown)
     assert len(goals) == 1

@@ -1,5 +1,4 @@
 import gc
-import html
 import json
 import math
 import re
@@ -17,14 +16,15 @@ from benchmarks.four_outcomes import four_outcomes
 from dashboard.consult.component import reply
 from dashboard.consult.drawing import people
 from dashboard.consult.drawing.rulers import categories, path
-from dashboard.consult.outlook import Sweep
 from dashboard.consult.rendering import render_controls, render_frames, render_handout
 from dashboard.consult.state import VIEWS, Consult
+from dashboard.consult.sweep import Sweep
 from dashboard.consult.tracks import MOST_POSITIONS, Track
 from dashboard.examples import EXAMPLES, example_file, example_workspace
 from och_core import Goal, fit, load, read_table
 from och_core.model import OUTDATED, combine
 from och_core.simulation.depression import true_effect
+from tests.dashboard.consulting import aged, on_screen, shown, text_of
 
 quick = settings(max_examples=60, derandomize=True, deadline=None)
 SCORE, RELAPSE, NAUSEA, SEIZURE = range(4)
@@ -33,20 +33,6 @@ SCORE, RELAPSE, NAUSEA, SEIZURE = range(4)
 @pytest.fixture(scope="module")
 def four():
     return four_outcomes(1_000)
-
-
-def aged(model, age, **changes):
-    fresh = Consult.on(model)
-    return replace(fresh, values=(float(age), *fresh.values[1:]), entered=(True,) * len(fresh.values), **changes)
-
-
-def text_of(markup):
-    return " ".join(html.unescape(re.sub(r"(?s)<style>.*?</style>|<[^>]*>", " ", markup)).split())
-
-
-def shown(model, consult):
-    (frame,) = render_frames(model, [consult], 900)
-    return text_of(" ".join(frame.values()))
 
 
 def graded(table):
@@ -62,11 +48,13 @@ def every_view(model):
     far = tuple(s.high * (10 if c.is_numeric else 1) for c, s in zip(sliders.covariates, sliders.spans, strict=True))
     patients = [replace(fresh, values=values) for values in (fresh.values, unknown, far)]
     consults = [
-        replace(patient, outcome=outcome, view=view, pinned=fresh.values, along=along, single_sources=True)
+        replace(
+            patient, outcome=outcome, view=view, pinned=fresh.values, along=along, single_sources=True, clinician=full
+        )
         for outcome in range(len(model.outcomes))
         for view in VIEWS
         if model.others or view != "glance"
-        for patient, along in zip(patients, (0, len(unknown) - 1, 0), strict=True)
+        for patient, along, full in zip(patients, (0, len(unknown) - 1, 0), (False, True, True), strict=True)
     ]
     frames = [part for frame in render_frames(model, consults, 340) for part in frame.values()]
     return "".join([render_controls(model), *frames, *(render_handout(model, patient) for patient in patients)])
@@ -129,6 +117,7 @@ def test_a_consult_survives_the_trip_to_the_page(four):
         view="table",
         outcome=RELAPSE,
         choice="later",
+        clinician=True,
     )
     assert fresh.filled_in(json.loads(json.dumps(consult.entries()))) == consult
 
@@ -146,30 +135,31 @@ def test_only_a_yes_no_outcome_opens_on_the_people(four):
 def test_values_that_were_not_set_are_marked_wherever_they_go(model):
     consult = replace(Consult.on(model), values=(45.0, 0.0), entered=(True, False), view="takeaway")
     sex = model.profile.covariates[1].levels[0]
-    assert f"age: 45 sex: not set ({sex} assumed)" in text_of(render_handout(model, consult))
-    assert f"Entered: age 45. Not set, so the cohort's typical values were used: sex {sex}." in shown(model, consult)
+    assert f"Age: 45 Sex: {sex} (typical) … Typical values stand in" in text_of(render_handout(model, consult))
+    assert f"Entered: Age 45. Not set, so the cohort's typical values were used: Sex {sex}." in shown(model, consult)
 
 
 def test_a_harm_from_the_trial_alone_is_not_passed_off_as_an_excluded_patients(four):
+    unknown = "This is not known for people like you."
     for view in VIEWS:
         young, old = (shown(four, aged(four, age, view=view, outcome=SEIZURE)) for age in (40, 80))
-        assert "from the trial alone" in young and "not extrapolated:" not in young
-        assert "From the trial alone, and not extrapolated" in old
-    old = shown(four, aged(four, 80, view="people", outcome=SEIZURE))
-    assert "Of 100 people in the trial" in old and "does better" not in old and "so extrapolated" not in old
-    assert "From the trial alone, and not extrapolated" in text_of(render_handout(four, aged(four, 80)))
+        assert unknown not in young and unknown in old
+    old = shown(four, aged(four, 80, view="people", outcome=SEIZURE, clinician=True))
+    assert "Of 100 people in the trial" in old and "From the trial alone, and not extrapolated" in old
+    assert "so extrapolated" not in old and "less sure" not in old
+    assert re.search(f"{unknown} .*That is for people in the trial", text_of(render_handout(four, aged(four, 80))))
 
 
 def test_every_view_of_a_time_to_an_event_follows_the_time(four):
-    consult = aged(four, 40, outcome=RELAPSE, times=(None, 12.0, None, None))
+    consult = aged(four, 40, outcome=RELAPSE, times=(None, 12.0, None, None), clinician=True)
     curves = four.outcomes[RELAPSE].survival(consult.patient(four), [0, 12])
     control, treated = (round(100 * curve[0, 1]) for curve in (curves.control, curves.treated))
-    for view in set(VIEWS) - {"glance"}:
+    for view in VIEWS:
         said = shown(four, replace(consult, view=view))
-        assert re.search(
-            f"about {control} are free of relapse at (12 months|1 year) on Drug A, and about {treated} ", said
-        )
-    gained = re.search(r"relapse is ([\d.]+) months? longer on Drug B", text_of(render_handout(four, consult)))
+        assert re.search(rf"{control} \(.{{9}}.?in 100 on Drug A, and {treated} \(", said) and "at 1 year" in said
+    gained = re.search(
+        r"relapse, over 1 year: about ([\d.]+) months? longer", shown(four, replace(consult, view="words"))
+    )
     assert float(gained[1]) == pytest.approx(curves.time_gained.value[0, 1], abs=0.051)
 
 
@@ -181,7 +171,7 @@ def test_what_matters_is_drawn_at_values_that_a_patient_can_have(model):
 
 def test_the_note_has_every_outcome_the_tipping_point_and_the_choice(four):
     note = shown(four, aged(four, 30, view="takeaway", choice="later"))
-    assert [note.count(words) for words in ("(benefit)", "(harm", "Choice: Not yet.", "would be in doubt")] == [
+    assert [note.count(words) for words in ("(benefit)", "(harm)", "Choice: Not yet.", "is in doubt if")] == [
         2,
         2,
         1,
@@ -190,19 +180,13 @@ def test_the_note_has_every_outcome_the_tipping_point_and_the_choice(four):
     fresh = aged(four, 30, view="takeaway")
     drinker = replace(fresh, values=(30.0, 16.0, *fresh.values[2:]))
     tipping = sum(not np.isnan(outcome.tipping_point(drinker.patient(four))[0]) for outcome in four.outcomes)
-    assert shown(four, drinker).count("would be in doubt") == tipping > 0
+    assert shown(four, drinker).count("is in doubt if") == tipping > 0
 
 
 def test_an_earlier_releases_study_says_that_fitting_again_would_improve_it(model):
     old = load("tests/data/version-1-robust.och")
-    assert OUTDATED in shown(old, Consult.on(old)) and OUTDATED not in shown(model, Consult.on(model))
+    assert OUTDATED in on_screen(old, Consult.on(old)) and OUTDATED not in on_screen(model, Consult.on(model))
     assert "Stays as before" not in shown(old, Consult.on(old))
-
-
-def test_the_method_is_kept_out_of_what_the_patient_reads(four):
-    consults = [aged(four, 80, outcome=i, view=v) for i in range(4) for v in ("glance", "curves", "people", "words")]
-    said = " ".join([*(shown(four, consult) for consult in consults), text_of(render_handout(four, consults[0]))])
-    assert not re.findall(r"(?i)the paper|hull|splits|respond|calibrat|recommend(?!ed\))|overall", said)
 
 
 def test_the_consult_does_not_keep_a_study_alive(model):
@@ -217,8 +201,9 @@ def test_the_consult_does_not_keep_a_study_alive(model):
 @quick
 @given(st.integers(0, 100), st.integers(0, 100))
 def test_an_icon_array_fills_its_count_and_shades_the_difference(first, second):
-    filled, outlined = people.figures(first).split("</g>")[:2]
-    assert (filled.count("<use"), outlined.count("<use")) == (first, 100 - first)
+    other = min(second, 100 - first)
+    kinds = people.figures(first, other).split("</g>")[:3]
+    assert [kind.count("<use") for kind in kinds] == [first, other, 100 - first - other]
     assert people.difference([first, second]).count("M") == abs(first - second)
 
 

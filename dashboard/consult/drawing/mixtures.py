@@ -7,24 +7,35 @@ import numpy as np
 from dashboard.consult.drawing.rulers import MARGIN, PIXELS_PER_LETTER, Ruler, Tick, categories, path, shortened, ticks
 from dashboard.consult.limits import Limits, peaks
 from dashboard.consult.outlook import Outlook
-from dashboard.wording.quantities import capitalised, in_100
+from dashboard.wording.quantities import capitalised, in_100, people
 from och_core import Goal
 from och_core.arrays import Floats
 from och_core.domain.scale import Scale
 
 _TITLE_LINE = 19
-_LONGEST_TALLY = len(": 25 in 100 reach the goal; 75 do not")
+_LONGEST_TALLY = len("■ : 25 in 100 reach the goal")
+# A heap has a bar of its own from this share, if it stands this many times as tall as the curve beside it.
+_LEAST_HEAP, _HEAP_RISE = 0.02, 1.5
+
+
+@dataclass(frozen=True)
+class Heap:
+    """People at exactly one bound, from which the axis runs `inwards`. The lane's height stands for all 100."""
+
+    x: float
+    inwards: int
+    height: float
+    label: str
 
 
 @dataclass(frozen=True)
 class Curves:
-    """One treatment's paths, which stand on y = 0. `cut` labels heaps that are too tall to draw."""
+    """One treatment's paths, which stand on y = 0. The responding part is stacked on the `unchanged` one."""
 
     total: str
-    responding: str
     unchanged: str
     ghost: str
-    cut: list[Tick]
+    heaps: list[Heap]
 
 
 @dataclass(frozen=True)
@@ -57,7 +68,7 @@ class Mixtures:
 
 
 def draw_mixtures(outlook: Outlook, pinned: Outlook | None, limits: Limits, width: int, lane_height: int) -> Mixtures:
-    """Each lane has a ghost to compare with: the pinned patient, or else the other treatment."""
+    """Each lane has a ghost that may be shown to compare with: the pinned patient, or else the other treatment."""
     profile, goal = outlook.model.profile, outlook.goal
     scale, totals = profile.scale, outlook.parts.sum(axis=1)
     ghosts = pinned.parts.sum(axis=1) if pinned else totals[::-1]
@@ -79,11 +90,19 @@ def draw_mixtures(outlook: Outlook, pinned: Outlook | None, limits: Limits, widt
     shaded = (across.start, border) if goal.direction == "at most" else (border, across.end)
     curves = _curves(lanes, scale, across, Ruler(0, tallest, 0, -lane_height), pinned is not None)
     return Mixtures(
-        width, lane_height, names, stacked, ticks(across, 55, whole=scale.whole_numbers), shaded, curves, []
+        width,
+        lane_height,
+        names,
+        stacked,
+        ticks(across, max(55, width / 10), whole=scale.whole_numbers),
+        shaded,
+        curves,
+        [],
     )
 
 
 def _curves(lanes: Floats, scale: Scale, across: Ruler, up: Ruler, has_pinned: bool) -> list[Curves]:
+    lanes, heaps = _without_heaps(lanes, scale, across, -up.end)
     seen = np.flatnonzero((across.low <= scale.grid) & (scale.grid <= across.high))
     seen = np.concatenate([seen[:1], seen, seen[-1:]])
     x, heights = across(scale.grid[seen]), up.clamped(lanes[..., seen])
@@ -91,19 +110,26 @@ def _curves(lanes: Floats, scale: Scale, across: Ruler, up: Ruler, has_pinned: b
     totals = [path(x, lane[0]) for lane in heights]
     ghosts = [path(x, lane[3]) for lane in heights] if has_pinned else totals[::-1]
     return [
-        Curves(total, path(x, lane[1]), path(x, lane[2]), ghost, _cut(densities[0], scale, across, up))
-        for total, ghost, lane, densities in zip(totals, ghosts, heights, lanes, strict=True)
+        Curves(total, path(x, lane[2]), ghost, own)
+        for total, ghost, lane, own in zip(totals, ghosts, heights, heaps, strict=True)
     ]
 
 
-def _cut(total: Floats, scale: Scale, across: Ruler, up: Ruler) -> list[Tick]:
-    labels = []
-    for bound, inwards, heap in zip((scale.low, scale.high), (1, -1), scale.heaps, strict=True):
-        if total[heap > 0].max() > up.high:
-            share = total @ (scale.cell_widths * Goal("at most" if inwards > 0 else "at least", bound).covers(scale))
-            beside = float(across.clamped(bound + inwards * scale.heap_width)) + 8 * inwards
-            labels.append((beside, f"{in_100(float(share))} in 100 at {bound:g}"))
-    return labels
+def _without_heaps(lanes: Floats, scale: Scale, across: Ruler, height: float) -> tuple[Floats, list[list[Heap]]]:
+    """A curve could show a heap only as a spike too thin to see and too tall to compare."""
+    heaps: list[list[Heap]] = [[], []]
+    for end in np.flatnonzero(scale.piled):
+        bound, inwards, cells = (scale.low, scale.high)[end], 1 - 2 * int(end), np.flatnonzero(scale.heaps[end])
+        beside = cells[::inwards][-1] + inwards
+        shares = lanes[:, 0] @ (scale.cell_widths * Goal("at least" if end else "at most", bound).covers(scale))
+        stands_out = lanes[:, 0, cells].max(axis=1) > _HEAP_RISE * lanes[:, 0, beside]
+        if (stands_out & (shares >= _LEAST_HEAP)).any():
+            lanes = lanes.copy()
+            lanes[..., cells] = lanes[..., [beside]]
+            for own, share in zip(heaps, shares.tolist(), strict=True):
+                label = f"{people(in_100(share))} in 100 at {bound:g}"
+                own.append(Heap(float(across.clamped(bound)), inwards, round(share * height, 1), label))
+    return lanes, heaps
 
 
 def _bars(lane: Floats, across: Ruler, up: Ruler) -> list[Bar]:

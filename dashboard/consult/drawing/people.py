@@ -1,17 +1,18 @@
 """An icon array: 100 people in columns of five."""
 
-from functools import cache
+from functools import lru_cache
 
 from markupsafe import Markup
 
 _ROWS, _WIDTH, _HEIGHT = 5, 20, 40
 
 
-@cache
-def figures(count: int) -> Markup:
-    """The first `count` are filled. Each is a copy of the element with the id "person"."""
+@lru_cache(maxsize=256)
+def figures(count: int, competing: int = 0) -> Markup:
+    """The first `count` are filled, and the next `competing`. Each is a copy of the element with the id "person"."""
     places = [f'<use href="#person" x="{x}" y="{y}"/>' for x, y in map(_corner, range(100))]
-    return Markup(f'<g class="reaches">{"".join(places[:count])}</g><g class="misses">{"".join(places[count:])}</g>')
+    kinds = {"reaches": places[:count], "competing": places[count:][:competing], "misses": places[count + competing :]}
+    return Markup("".join(f'<g class="{kind}">{"".join(people)}</g>' for kind, people in kinds.items()))
 
 
 def difference(counts: list[int]) -> str:

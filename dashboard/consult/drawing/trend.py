@@ -6,7 +6,8 @@ import numpy as np
 
 from dashboard.consult.drawing.rulers import MARGIN, Ruler, Tick, band, categories, path, ticks
 from dashboard.consult.limits import Limits
-from dashboard.consult.outlook import Outlook, Sweep
+from dashboard.consult.outlook import Outlook
+from dashboard.consult.sweep import Sweep
 from dashboard.wording.quantities import Terms
 from och_core.arrays import stretches
 from och_core.domain.covariates import Covariate

@@ -13,6 +13,9 @@ class Consult {
     this.entries = data.entries;
     this.frames = new Frames(data.serial);
     this.shown = {};
+    this.paper = new Paper();
+    // By a box's name, why its text cannot be read. Meanwhile `entries` has a value that is no longer meant.
+    this.unreadable = new Map();
     root.innerHTML = data.controls;
     root.addEventListener("input", (event) => this.enter(event.target));
     root.addEventListener("pointerdown", (event) => this.hold(event.target));
@@ -43,16 +46,22 @@ class Consult {
   enter(input) {
     const { name, value } = input;
     const { entries } = this;
-    if (input.validity.badInput || Math.abs(value) > 1e15) return;
+    this.unreadable.delete(name);
     this.slider = input.type === "range" ? input : null;
     if (this.slider) entries[name] = sliderValue(input, Number(value));
-    else if (name.startsWith("value-")) entries[name] = value === "" ? null : Number(value);
+    else if (name.startsWith("value-") && value.trim() === "") entries[name] = null;
+    else if (input.type === "text") this.enterTyped(input);
     else if (name.startsWith("goal-")) this.setGoal(name.slice(5), ...value.split(":"));
-    else if (name === "outcome") this.open(Number(value), ["curves", "people"].includes(entries.view));
-    else if (name === "sources") entries.sources = input.checked;
-    else if (TEXT_ENTRIES.test(name)) entries[name] = value;
-    else if (value !== "") entries[name] = Number(value);
+    else if (input.type === "checkbox") entries[name] = input.checked;
+    else entries[name] = TEXT_ENTRIES.test(name) ? value : Number(value);
+    if (!entries.clinician && "clinician" in this.find(`#tab-${entries.view}`).dataset) this.open(entries.outcome, true);
     this.changed();
+  }
+
+  enterTyped({ name, value, dataset }) {
+    const { number, remedy } = readTyped(value);
+    if (remedy) this.unreadable.set(name, `${dataset.label}: “${value}” cannot be read, so there is no result. ${remedy}`);
+    else this.entries[name] = number;
   }
 
   setGoal(outcome, direction, threshold) {
@@ -61,7 +70,7 @@ class Consult {
 
   open(outcome, onItsPicture) {
     this.entries.outcome = outcome;
-    if (onItsPicture) this.entries.view = this.find("[name=outcome]").options[outcome].dataset.opens;
+    if (onItsPicture) this.entries.view = this.all(".outcomes button")[outcome].dataset.opens;
   }
 
   hold(target) {
@@ -83,13 +92,16 @@ class Consult {
     this.slider = null;
     if (action === "view") entries.view = value;
     if (action === "open") this.open(Number(value), true);
-    if (action === "pin") {
+    if (action === "outcome") this.open(Number(value), ["curves", "people", ...this.wholeViews].includes(entries.view));
+    if (action === "pin" && !this.unreadable.size) {
       entries.pinned = entries.pinned ? null : this.all(".fields .field").map((f) => this.value(f.dataset.value));
     }
+    if (action === "unknown") this.unreadable.delete(value);
     if (action === "unknown" && entries[value] === null) delete entries[value];
     else if (action === "unknown") entries[value] = null;
     if (action === "clear") {
-      this.entries = { ...this.fresh };
+      this.entries = { ...this.fresh, clinician: entries.clinician };
+      this.unreadable.clear();
       this.frames.known.clear();
     }
     if (action === "open") this.find(`#tab-${entries.view}`).focus({ preventScroll: true });
@@ -97,8 +109,9 @@ class Consult {
   }
 
   moveBetweenTabs(event) {
-    const tab = event.target.closest("[role=tab]");
-    const next = tab?.[{ ArrowRight: "nextElementSibling", ArrowLeft: "previousElementSibling" }[event.key]];
+    const tabs = this.all("[role=tab]:not([hidden])");
+    const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
+    const next = tabs.includes(event.target) ? tabs[tabs.indexOf(event.target) + step] : null;
     next?.focus();
     next?.click();
   }
@@ -124,9 +137,14 @@ class Consult {
     const frame = this.frames.get(this.entries);
     this.root.ariaBusy = frame ? null : "true";
     if (frame) this.show(frame);
-    if (frame && this.takeaway === "copy") {
+    const handout = this.paper.follow(this.unreadable.size ? null : this.entries);
+    const isReady = this.takeaway === "copy" ? frame : handout;
+    if (this.takeaway && isReady) {
+      const takeaway = this.takeaway;
       this.takeaway = null;
-      copyNote(this.find(".note").textContent, this.find("[data-status]"));
+      if (takeaway === "copy") copyNote(this.find(".note").textContent, this.find("[data-status]"));
+      if (takeaway === "download") downloadHandout(handout);
+      if (takeaway === "print") window.print();
     }
     this.ask();
   }
@@ -139,14 +157,14 @@ class Consult {
     const ahead = looksAhead && !this.frames.isWaiting ? valuesFromNearest(this.slider) : [];
     // A key press waits for its own result, so it fetches only a few more.
     const nearby = ahead.slice(0, this.isHeld ? Infinity : POSITIONS_PER_KEY).map((value) => ({ ...this.entries, [name]: value }));
-    this.frames.ask(this.entries, nearby, { tell: !this.isHeld, handout: ["print", "download"].includes(this.takeaway) });
+    // The browser's Print cannot wait, so the handout is fetched as soon as the result is on screen.
+    const handout = Boolean(!this.isHeld && this.frames.get(this.entries) && !this.paper.isFor(this.entries));
+    this.frames.ask(this.entries, nearby, { tell: !this.isHeld, handout });
   }
 
   receive(reply) {
-    const handout = this.frames.receive(reply, this.entries);
-    if (handout && this.takeaway === "print") printHandout(handout, this.root);
-    if (handout && this.takeaway === "download") downloadHandout(handout);
-    if (handout) this.takeaway = null;
+    const handout = this.frames.receive(reply);
+    if (handout) this.paper.keep(...handout);
     if (this.frames.width) this.update();
   }
 
@@ -172,9 +190,13 @@ class Consult {
     for (const button of this.all("[data-action=unknown]")) button.ariaPressed = entries[button.value] === null;
     const showsAll = this.wholeViews.includes(entries.view);
     for (const aim of this.all(".aim")) aim.hidden = !showsAll && Number(aim.dataset.outcome) !== entries.outcome;
-    const outcome = this.find("[name=outcome]");
-    outcome.hidden = outcome.disabled || showsAll;
-    setText(this.find("#tab-curves"), outcome.options[entries.outcome].dataset.chart);
+    this.root.classList.toggle("of-all", showsAll);
+    const outcomes = this.all(".outcomes button");
+    for (const button of outcomes) button.ariaPressed = !showsAll && Number(button.value) === entries.outcome;
+    setText(this.find("#tab-curves"), outcomes[entries.outcome].dataset.chart);
+    for (const part of this.all("[data-clinician]")) part.hidden = !entries.clinician;
+    this.find("[data-patient]").hidden = entries.clinician;
+    setText(this.find(".unreadable"), [...this.unreadable.values()].join(" "));
     for (const tab of this.all("[role=tab]")) {
       tab.ariaSelected = tab.value === entries.view;
       tab.tabIndex = tab.value === entries.view ? 0 : -1;
@@ -188,7 +210,8 @@ class Consult {
     const { entries } = this;
     let value = this.value(name) ?? "";
     if (type === "checkbox") return void (input.checked = value);
-    if (type === "number" && input.matches(":focus")) return;
+    if (type === "text") input.ariaInvalid = this.unreadable.has(name);
+    if (type === "text" && (this.unreadable.has(name) || input.getRootNode().activeElement === input)) return;
     if (type === "select-one" && name.startsWith("value-") && !(name in entries)) value = "typical";
     if (name.startsWith("goal-")) value = `${entries[`direction-${name.slice(5)}`]}:${entries[`threshold-${name.slice(5)}`]}`;
     if (input.dataset.stops) {
@@ -201,23 +224,6 @@ class Consult {
 
 function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
-}
-
-// A slider of times runs over the positions of its stops, each a time and its words.
-function stopsOf(slider) {
-  return (slider.stops ??= JSON.parse(slider.dataset.stops));
-}
-
-function sliderValue(slider, position) {
-  return slider.dataset.stops ? stopsOf(slider)[position][0] : Number(position.toPrecision(12));
-}
-
-function valuesFromNearest(slider) {
-  const [min, max, step, now] = [slider.min, slider.max, slider.step, slider.value].map(Number);
-  const first = Math.round(min / step);
-  return Array.from({ length: Math.round((max - min) / step) + 1 }, (_, steps) => (first + steps) * step)
-    .sort((one, other) => Math.abs(one - now) - Math.abs(other - now))
-    .map((position) => sliderValue(slider, position));
 }
 
 // Called again with each reply from Python.

@@ -34,13 +34,13 @@ class Frames {
     this.timer = setTimeout(() => (this.isWaiting = false), LOST_AFTER_MS);
   }
 
-  // Returns the reply's handout, if that is for these entries.
-  receive(reply, entries) {
+  // Returns the reply's handout, if it has one, with the entries that it is for.
+  receive(reply) {
     for (const [name, frame] of Object.entries(reply.frames)) this.known.set(name, frame);
     for (const name of [...this.known.keys()].slice(0, -FRAMES_KEPT)) this.known.delete(name);
     if (reply.serial !== this.serial) return null;
     clearTimeout(this.timer);
     this.isWaiting = false;
-    return this.told === this.name(entries) ? reply.handout : null;
+    return reply.handout ? [reply.handout, JSON.parse(this.told)] : null;
   }
 }
