@@ -2,53 +2,73 @@
 
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dashboard.locations import ASSETS
 from dashboard.uploads import Slot, Upload
 from dashboard.workspace import Workspace
-from och_core import Model, Setup, load
+from och_core import Model, Setup, Study, load
 from och_core.setup import SIDES
 
 if TYPE_CHECKING:
     from och_core.simulation.teaching import Scenario
 
-EXAMPLES = ("depression", "periodontal", "pancreatitis", "breast_cancer")
+_FROM_A_PAPER = "_from_a_paper"
+EXAMPLES = ("depression", "periodontal", "pancreatitis", "breast_cancer", f"breast_cancer{_FROM_A_PAPER}")
 READY_FITTED = ASSETS / "examples" / EXAMPLES[0] / "study.och"
+_TABLE_ONE = ("age", "meno", "nodes", "size", "grade", "er", "pgr")
+_NOT_PUBLISHED = (
+    "Here the trial's rows are not used, only figures such as a paper would give. This project computed them from the "
+    "rows; they are not those that the authors published."
+)
 
 
 def example_file(name: str, side: str) -> bytes:
-    return (ASSETS / "examples" / name / f"{side}.csv").read_bytes()
+    return (_folder(name) / f"{side}.csv").read_bytes()
 
 
 @cache
 def example_model(name: str) -> Model:
     """Shared by all visitors, which is safe for public data."""
-    if name == EXAMPLES[0] and (shipped := load(READY_FITTED)).setup == example_setup(name):
+    if name == EXAMPLES[0] and (shipped := load(READY_FITTED)).setup == _setup(name):
         return shipped
     return fit_example(name)
-
-
-def example_setup(name: str) -> Setup:
-    return Setup.load(ASSETS / "examples" / name / "setup.toml")
 
 
 def fit_example(name: str) -> Model:
     from och_core import fit
 
-    folder = ASSETS / "examples" / name
-    setup = example_setup(name)
-    return fit(setup.study(folder / "trial.csv", folder / "cohort.csv"), setup.method)
+    setup, folder = _setup(name), _folder(name)
+    study = setup.study(folder / "trial.csv", folder / "cohort.csv")
+    if name.endswith(_FROM_A_PAPER):
+        study = _as_a_paper(study).study(None, folder / "cohort.csv")
+    return fit(study, setup.method)
 
 
 def example_workspace(name: str) -> Workspace:
     """A visitor's own copy, already fitted."""
-    model = example_model(name)
+    model, slots = example_model(name), {side: Slot() for side in SIDES}
     setup = model.setup or Setup()
-    files = {
-        side: Upload.of(f"{side}.csv", example_file(name, side), setup.file(side).reading.options) for side in SIDES
-    }
-    return Workspace.opened(model, {side: Slot(upload) for side, upload in files.items()})
+    for side in SIDES[bool(setup.published) :]:
+        slots[side] = Slot(Upload.of(f"{side}.csv", example_file(name, side), setup.file(side).reading.options))
+    return Workspace.opened(model, slots)
+
+
+def _folder(name: str) -> Path:
+    return ASSETS / "examples" / name.removesuffix(_FROM_A_PAPER)
+
+
+def _setup(name: str) -> Setup:
+    return Setup.load(_folder(name) / "setup.toml")
+
+
+def _as_a_paper(study: Study) -> Setup:
+    from och_core.simulation.summarising import summarise
+
+    setup = study.setup
+    paper = summarise(study, _TABLE_ONE, "figures computed from the German Breast Cancer Study Group's rows")
+    return replace(setup, published=paper, title="Breast cancer, from a paper", about=f"{_NOT_PUBLISHED} {setup.about}")
 
 
 def scenario_workspace(scenario: "Scenario") -> Workspace:

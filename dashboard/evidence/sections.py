@@ -94,7 +94,7 @@ def _curves(model: Model, finding: Finding) -> Iterator[Picture]:
 
 def _tipping_point(model: Model, patient: pd.DataFrame | None) -> Section:
     if (stakes := tipping.Stakes.of(model, patient)) is None:
-        return Section(tipping.QUESTION, tipping.NOBODY, (tipping.UNTESTABLE,))
+        return Section(tipping.QUESTION, tipping.NOBODY, (tipping.EXPLAINED,))
     picture = Picture(tipping_figure(stakes), stakes.in_brief, tipping.UNTESTABLE)
     return Section(tipping.QUESTION, stakes.in_brief, (str(stakes), picture))
 

@@ -16,7 +16,7 @@ from och_core.arrays import Floats
 
 Spec = dict[str, Any]
 
-_WIDTH, _LETTER, _LINE = 760, 6.4, 17
+_WIDTH, _LETTER, _LINE = 760, 7.0, 17
 _LONGEST_NAME = 44
 _DASHES = {"dash": "8 5", "dot": "2 4", "dashdot": "8 4 2 4"}
 # Each mark's outline, two units across.

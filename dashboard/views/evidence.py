@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from textwrap import shorten
 
 import pandas as pd
 import streamlit as st
@@ -15,11 +16,12 @@ from dashboard.views.common import bound, chart, download, file_stem, plain, req
 from dashboard.wording import checks
 from dashboard.wording.analysis import analysis_in_words
 from dashboard.wording.quantities import Terms
-from dashboard.wording.study import provenance
+from dashboard.wording.study import provenance, sources
 from dashboard.wording.usability import usability
 from och_core import Model, Study
 from och_core.checks.evidence import worst_of
 
+_LINE_LENGTH = 150
 _BADGES = {"passed": "green", "caution": "orange", "failed": "red", "unchecked": "gray"}
 
 
@@ -37,7 +39,8 @@ def show() -> None:
     with st.container(gap=None, key="checks"):
         for section in sections(model, consult.patient(whole)):
             _folded(section)
-        with st.expander("**About the data and the method**"):
+        opening = shorten(" ".join(about(whole) or sources(model.profile)), _LINE_LENGTH, placeholder=" …")
+        with st.expander(f"**About the data.** {plain(opening)}"):
             st.markdown("\n\n".join(map(plain, about(whole))))
             st.markdown("\n".join(f"- {plain(line)}" for line in [*analysis_in_words(model), provenance(whole)]))
     st.caption(plain(checks.trial_only(model)) if model.profile.trial_only else checks.NOT_PROOF)
@@ -68,8 +71,8 @@ def _choose_outcome(whole: Model) -> Consult:
         names = [Terms(model.profile).title for model in whole.outcomes]
         labels = [f"Outcome {number} of {len(names)}: {name}" for number, name in enumerate(names, 1)]
         binding = bound("evidence-outcome", consult.outcome, store)
-        settings = {"format_func": labels.__getitem__, "label_visibility": "collapsed", "width": 420}
-        st.selectbox("Outcome: each has its own checks", range(len(labels)), **settings, **binding)
+        binding |= {"format_func": labels.__getitem__, "label_visibility": "collapsed", "width": 420}
+        st.selectbox("Outcome: each has its own checks", range(len(labels)), **binding)
     return consult
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dashboard.wording.methods import METHOD_NAMES, METHOD_NOTES, ignores_adjusters
+from dashboard.wording.paper import result_in_words
 from dashboard.wording.quantities import listed
 from dashboard.wording.study import sources
 from och_core import Model
@@ -54,11 +55,5 @@ def _design(model: Model) -> Iterator[str]:
     if (follow_up := profile.follow_up) and follow_up.has_competing:
         event, competing = follow_up.event_words, follow_up.competing_words
         yield f"The risk of {event} is its cumulative incidence: {competing} can come first, and rules it out."
-    if reported := profile.reported:
-        labels = {covariate.name: covariate.label for covariate in profile.covariates}
-        matched = listed([labels.get(name, name) for name in reported.matched], most=12)
-        match = f", matched to its Table 1 in {matched}" if matched else ""
-        yield (
-            f"Only the trial's paper was used. The cohort's eligible patients stand in for its patients{match}, and "
-            f"are worth {reported.worth:,.0f}. No outcome was made up for them."
-        )
+    if profile.reported:
+        yield result_in_words(profile)

@@ -115,12 +115,11 @@ def balance_table(model: Model) -> dict[str, dict[str, str]]:
 
 
 def comparison_in_brief(model: Model) -> str:
-    """Of the excluded, if there are any: it is for them that the sources part."""
-    if not model.evidence.comparisons:
-        return "The records have too few patients to compare."
-    group, terms = model.evidence.comparisons[-1], Terms(model.profile)
-    if group.is_unreliable:
-        return f"For the {group.group}, none of their answers can be relied on."
+    """Of the excluded, if they can be relied on: it is for them that the sources part."""
+    groups = [group for group in model.evidence.comparisons if not group.is_unreliable]
+    if not groups:
+        return "The records have too few similar patients on both treatments to compare."
+    group, terms = groups[-1], Terms(model.profile)
     effects = [terms.scaled(each) for each in (group.trial_only, group.cohort_only, group.selected or group.combined)]
     trial, cohort, result = (rounded(effect.value, terms.decimals(effects[-1]), True) for effect in effects)
     result = with_unit(result, terms.difference_unit)

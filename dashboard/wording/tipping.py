@@ -19,6 +19,7 @@ UNTESTABLE = (
     "The result allows for the bias that the trial found in its own patients, and for what the recorded columns "
     "suggest. What left no trace in the records cannot be tested. Judge whether it could be as large as this."
 )
+EXPLAINED = "The tipping point is how much more the cohort must flatter a treatment before its verdict is lost."
 NOBODY = "There is no group of excluded patients whose result can be relied on."
 
 

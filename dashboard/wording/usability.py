@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from och_core import Model
 from och_core.checks.evidence import Group, Verdict
-from och_core.checks.reliance import concerns, has_unreliable_counts, reliance
+from och_core.checks.reliance import concerns, has_unreliable_counts, reliance, unchecked
 from och_core.domain.profile import Eligibility
 
 QUESTION = "Can this study be used?"
@@ -59,6 +59,7 @@ def _for_whom(model: Model, group: Group) -> ForWhom:
     else:
         why = [_footing(model, group)]
         why += ["Mind the cautions below." if len(doubts) > 1 else "Mind the caution below."] * bool(doubts)
+        why += ["Who got the treatment could not be checked."] * ("selection" in unchecked(model, standing))
         why += ["Do not rely on the curves or the counts in 100."] * has_unreliable_counts(model)
         why += [f"{uncovered}: their results are marked."] * (unsupported >= 0.05)
     return ForWhom(_who(model, group), tone, " ".join(why))
@@ -83,4 +84,4 @@ def _footing(model: Model, group: Group) -> str:
         return "No trial tested it in them: their answer leans on routine-care records."
     if not profile.rules:
         return "The trial's criteria were not entered, so they may still have been excluded."
-    return "People like them were in the trial" + (", of which there is only the paper." if profile.reported else ".")
+    return "People like them were in the trial" + (", which is known only from its paper." if profile.reported else ".")

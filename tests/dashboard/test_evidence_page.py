@@ -125,6 +125,7 @@ def test_who_got_the_treatment_is_said_and_drawn_by_which_way_is_better(picky, b
 def test_without_columns_to_adjust_for_it_could_not_be_checked(model):
     finding = selection_finding(model)
     assert finding.tone == "unchecked" and "could not be checked" in finding.verdict
+    assert ["could not be checked" in group.why for group in usability(model).groups] == [False, True]
 
 
 def test_a_papers_method_says_that_it_ignores_the_columns(picky_study):
