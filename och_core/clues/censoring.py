@@ -26,7 +26,7 @@ _ANOTHER_MEASURE = re.compile(
     r"pressure|[sd]?bp|h(ae|e)moglobin|hgb?|glucose|dose|mg|mmol|ml|rate|pct|percent\w*|number|costs?)\b"
     rf"|\bat (\w+ )?({_UNITS})\b(?! at risk)|\b(one|two|three|four|five|six|nine|twelve|\d+) (?!time)({_UNITS})\b"
 )
-_TIME_TO = re.compile(rf"\b({_UNITS}) (to|until|from)\b|\b(free|overall) survival\b")
+_PLAINLY_TIME = re.compile(rf"\b({_UNITS}) (to|until|from)\b|\b(survival|os|[pdre]fs|number of ({_UNITS}))\b")
 _ANALYSIS_VALUE = re.compile(r"^aval$")
 _DEATH = re.compile(r"\b(d[ie]ed|dead|deaths?|dth\w*|deceased|mort\w*|dod|vital|os)\b")
 _CENSORING = re.compile(r"\b(cens\w*|cnsr|delta)\b")
@@ -47,7 +47,7 @@ def is_time(column: Column) -> bool:
 
 def could_be_time(column: Column) -> bool:
     """Whether neither its name nor its values rule out a length of follow-up."""
-    if column.says(_NOT_FOLLOW_UP) or (column.says(_ANOTHER_MEASURE) and not column.says(_TIME_TO)):
+    if column.says(_NOT_FOLLOW_UP) or (column.says(_ANOTHER_MEASURE) and not column.says(_PLAINLY_TIME)):
         return False
     if column.kind != "number" or column.level_count < _FEWEST_TIMES or trait_of(column):
         return False

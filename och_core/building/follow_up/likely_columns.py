@@ -9,9 +9,18 @@ import pandas as pd
 from och_core.arrays import Floats, Mask
 from och_core.clues import Survey
 from och_core.clues.balance import FAR_BEYOND_CHANCE, chance_of_imbalance
-from och_core.clues.censoring import could_be_time, event_columns, events_of, is_time, marks_rows, names_an_event
+from och_core.clues.censoring import (
+    could_be_time,
+    event_columns,
+    events_of,
+    is_time,
+    marks_rows,
+    names_an_event,
+    names_death,
+)
 from och_core.clues.column import Column
 from och_core.clues.dates import days_between, is_date, read_dates
+from och_core.clues.traits import trait_of
 from och_core.clues.waiting import comes_first, grows_in_step
 from och_core.domain.follow_up import (
     converted,
@@ -31,7 +40,10 @@ _BIRTH = re.compile(r"\b(birth\w*|dob|born|brthdt\w*)\b")
 _LAST = re.compile(r"\b(last|lst\w*|end|exit|stop|cens\w*|fu|follow ?up|contact|seen)\b")
 _ENTRY = re.compile(r"\b(entry\w*|enter\w*|enrol\w*|regist\w*|recruit\w*|inclu\w*|join\w*|trunc\w*|left|delay\w*)\b")
 _TREATING = re.compile(r"\b(treat\w*|trt\w*|tx\w*|rx\w*|drug|therapy|init\w*|wait\w*|prescri\w*|surgery|transplant)\b")
-_LASTING = re.compile(r"\b(on|duration|dur|length|stop|end|last|trtedt|visits|cycles|doses|sessions|n|num)\b")
+# These pile up during follow-up, and so never exceed it either.
+_LASTING = re.compile(
+    r"\b(on|duration|dur|length|stay|los|stop|end|last|trtedt|visits|cycles|doses?|sessions|n|num\w*|count|total|cum\w*)\b"
+)
 _AT_RISK = re.compile(
     r"\b(person|patient years?|p(t|erson)?y(ea)?rs?|py|at risk|expos\w*|follow\w*|fu\w*|obs\w*|offset)\b"
 )
@@ -75,7 +87,7 @@ class Likely:
         for column, times in self._moments.items() if blank.any() else ():
             is_never_earlier = not np.mean(times < self._ends) > 0.02
             if np.mean(times[blank] >= 0) > 0.8 and (is_never_earlier or column.says(_LAST)):
-                found += [column] * (is_time(column) or is_date(column) or bool(np.any(times == self._ends)))
+                found += [column] * (is_time(column) or is_date(column) or _often_equal(times, self._ends))
         return _named(self._columns.last_contact, sorted(found, key=lambda column: not column.says(_LAST)))
 
     @once
@@ -104,7 +116,7 @@ class Likely:
 
     @once
     def further_events(self) -> tuple[FurtherEvent, ...]:
-        """Other events, each with its own time or date, or else with the outcome's."""
+        """Other events with a time or date of their own, and deaths that have the outcome's."""
         found = {further.event: further for further in self._columns.further_events}
         if self._time is None or self._columns.event is None:
             return tuple(found.values())
@@ -113,7 +125,7 @@ class Likely:
             if (event := self._event_at(column, events)) is not None:
                 values = () if event is column else suggest_event_values(event.values)
                 found.setdefault(str(event.name), FurtherEvent(str(column.name), str(event.name), values))
-        for event in filter(names_an_event, events):
+        for event in (event for event in events if names_death(event.name)):
             values = suggest_event_values(event.values)
             found.setdefault(str(event.name), FurtherEvent(str(self._time.name), str(event.name), values))
         return tuple(found.values())
@@ -198,7 +210,7 @@ class Likely:
         if self._time is None or self._columns.event is None or (is_date(self._time) and not self._columns.start):
             return {}
         dates = self._dates if self._columns.start else []
-        usable = (column for column in self._free if column in dates or (could_be_time(column) and not is_date(column)))
+        usable = (column for column in self._free if column in dates or _holds_lengths(column))
         return {column: self._since_start(column) for column in usable}
 
     @once
@@ -212,7 +224,7 @@ class Likely:
             return found[0]
         if is_date(time):
             return time if names_an_event(time) and time.share_known < 1 else None
-        if len(np.unique(self._ends[self._moments[time] == self._ends])) < 0.1 * len(np.unique(self._ends)):
+        if not _often_equal(self._moments[time], self._ends):
             return None
         beside = [one for one in self._free if abs(one.position - time.position) == 1 and set(one.levels) == {0, 1}]
         return next((one for one in beside if chance_of_imbalance(time, one.codes) < FAR_BEYOND_CHANCE), None)
@@ -236,6 +248,16 @@ def _days_between(start: Column, end: Column) -> Floats:
     are_numbers = [pd.api.types.is_numeric_dtype(column.values) for column in (start, end)]
     gaps = [days_between(one, other, *are_numbers) for one in starts.values() for other in ends.values()]
     return min(gaps, key=lambda days: np.sum(days < 0), default=np.full(len(end.values), np.nan))
+
+
+def _holds_lengths(column: Column) -> bool:
+    return column.is_graded and column.span[0] >= 0 and not trait_of(column) and not is_date(column)
+
+
+def _often_equal(ours: Floats, theirs: Floats) -> bool:
+    """Far more often than if they were unrelated."""
+    matches = [np.sum(ours == np.roll(theirs, shift)) for shift in (0, 7)]
+    return bool(matches[0] > 2 * matches[1] + 0.1 * np.sum(~np.isnan(ours + theirs)))
 
 
 def _is_count(column: Column) -> bool:
