@@ -38,6 +38,7 @@ def follow_up_scale(sources: Sequence[Source], patients: Patients, analysed: Ana
         warnings = [issue for own in zip(sources, files, strict=True) for issue in _about_arms(*own, follow_up)]
     except SetupError as error:
         # What is in doubt may well be the cause, and its answers the way on.
+        doubts += tuple(issue for issue in patients.outcome.issues if issue.place.control == "start")
         text = " ".join(issue.text for issue in (error.issue, *doubts))
         options = tuple(option for issue in (error.issue, *doubts) for option in issue.options if _mends(issue, option))
         raise SetupError(text, error.issue.place, options, " ".join({issue.hint: 0 for issue in doubts})) from None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from och_core.arrays import Floats
 from och_core.building.follow_up.clock import Clock
+from och_core.building.follow_up.date_questions import about_dates
 from och_core.building.follow_up.endings import Endings
 from och_core.building.follow_up.late_starts import about_entry, about_treatment_start, read_at_risk
 from och_core.building.follow_up.rates import about_exposure, read_exposures
@@ -102,7 +103,7 @@ def _read_times(sources: Sequence[Source]) -> Outcome:
         at_risk = read_at_risk(clock, endings.ending)
         measured[source.side] = Measured(at_risk.time, event=endings.ending.event, entry=at_risk.entry, arm=at_risk.arm)
         events += [] if endings.events is None else [_column(source, "event", source.columns.event)]
-        issues += (*clock.questions(), *endings.questions())
+        issues += (*about_dates(clock), *endings.questions())
         issues += (*about_entry(clock, endings.ending), *about_treatment_start(clock))
         notes += at_risk.notes
     return Outcome(measured, Levels(), tuple(events), tuple(issues), clocks[-1].unit, tuple(notes))

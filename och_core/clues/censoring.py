@@ -12,7 +12,7 @@ from och_core.clues.traits import trait_of
 from och_core.clues.words import phrase
 
 _UNITS = "time|days?|weeks?|wks?|months?|mos|years?|yrs?|duration|dur|period"
-_TIME = re.compile(rf"\b({_UNITS}|[a-z]{{1,4}}time|time[a-z]{{1,4}})\b")
+TIME = re.compile(rf"\b({_UNITS}|[a-z]{{1,4}}time|time[a-z]{{1,4}})\b")
 _SURVIVAL = re.compile(
     r"\b(surv(?!ey|eill)\w*|os|[pdre]fs|ttp|tte|tt[fr]|[pdre]fstime|(fu|f|s|os|last)time|fudays"
     rf"|({_UNITS}) (to|until|at risk)|(follow ?up|fu) ({_UNITS})$|({_UNITS})( of)? (follow ?up|fu))\b"
@@ -28,7 +28,7 @@ _ANOTHER_MEASURE = re.compile(
 )
 _PLAINLY_TIME = re.compile(rf"\b({_UNITS}) (to|until|from)\b|\b(survival|os|[pdre]fs|number of ({_UNITS}))\b")
 _ANALYSIS_VALUE = re.compile(r"^aval$")
-_DEATH = re.compile(r"\b(d[ie]ed|dead|deaths?|dth\w*|deceased|mort\w*|dod|vital|os)\b")
+_DEATH = re.compile(r"\b(d[ie]ed|dead|deaths?|dth\w*|deceased|mort\w*|dod|vital)\b|^os( event| status)?$")
 _CENSORING = re.compile(r"\b(cens\w*|cnsr|delta)\b")
 _STATUS = re.compile(r"^((vital|surv\w*|final|os|[pdre]fs|fu|f) ?)?(status|stat)( final)?$|(?<!adverse )\bevents?\b")
 _EVENT = re.compile(
@@ -41,7 +41,7 @@ _FEWEST_TIMES = 8
 
 def is_time(column: Column) -> bool:
     """Whether it is named as a length of time, and has such values."""
-    is_named = column.says(_SURVIVAL) or (column.says(_TIME) and column.meaning.when is None)
+    is_named = column.says(_SURVIVAL) or (column.says(TIME) and column.meaning.when is None)
     return is_named and could_be_time(column)
 
 

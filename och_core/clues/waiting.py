@@ -1,12 +1,33 @@
-"""What values show of time under observation, whatever their columns are called."""
+"""What values show of time under observation, and the names that hint at it."""
+
+import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from och_core.arrays import Floats
+from och_core.clues.censoring import TIME, could_be_time, is_time
+from och_core.clues.column import Column
 
+_ENTRY = re.compile(r"\b(entry\w*|enter\w*|enrol\w*|regist\w*|recruit\w*|inclu\w*|join\w*|trunc\w*|delay\w*)\b")
+_AT_RISK = re.compile(
+    r"\b(person ?(years?|yrs?|months?|days?|time)|(patient|pt|p) ?y(ea)?rs?|py|at risk|exposure|offset|"
+    r"follow ?up|fu|fu(time|days|years|yrs)|followed|obs|observ\w*)\b"
+)
+_PLAINLY_AT_RISK = re.compile(r"^(person.*|p(atient|t)? ?y(ea)?rs?|py|exposure|offset)$")
 _SHARE_THAT_MATTERS = 0.01
 _MISSING_ENDS = 15
 _NEWTON_STEPS = 8
+
+
+def names_entry(column: Column) -> bool:
+    return column.says(_ENTRY)
+
+
+def often_equal(ours: Floats, theirs: Floats) -> bool:
+    """Far more often than if they were unrelated."""
+    matches = [np.sum(ours == np.roll(theirs, shift)) for shift in (0, 7)]
+    return bool(matches[0] > 2 * matches[1] + 0.1 * np.sum(~np.isnan(ours + theirs)))
 
 
 def comes_first(waits: Floats, ends: Floats, is_named: bool) -> bool:
@@ -21,14 +42,30 @@ def comes_first(waits: Floats, ends: Floats, is_named: bool) -> bool:
     return bool(np.sum(waits > ends) <= (0.2 if is_named else 0.02) * expected)
 
 
-def grows_in_step(counts: Floats, lengths: Floats, is_named: bool) -> bool:
-    """Whether counts are about proportional to lengths of time, by a Poisson regression on their logarithm.
+def times_at_risk(counts: Column, columns: Iterable[Column], hinted: Iterable[Column]) -> list[Column]:
+    """The `columns` over which the `counts` may have been counted. One whose name is silent must be `hinted` at."""
+    numbers = counts.numbers[~np.isnan(counts.numbers)]
+    if not counts.is_graded or is_time(counts) or numbers.min() < 0 or np.any(numbers % 1):
+        return []
+    if numbers.var() < 0.7 * numbers.mean():  # Counts of events vary at least as much as Poisson's.
+        return []
+    plain, others, hinted = [], [], list(hinted)
+    for column in (column for column in columns if could_be_time(column) and column.meaning.when != "before"):
+        is_plain = column.says(_PLAINLY_AT_RISK) or (column.says(_AT_RISK) and column.says(TIME))
+        is_hinted = column in hinted and column.meaning.when is None and numbers.min() == 0
+        if is_plain or is_hinted or is_time(column):
+            slope, error = _growth(counts.numbers, column.numbers)
+            # Sicker patients leave sooner and have more events, which flattens the slope.
+            plain += [column] * (is_plain and slope + 3 * error > 0.3)
+            others += [column] * (not is_plain and slope > 4 * error and abs(slope - 1) < 0.15 + 2 * error)
+    return [*plain, *others]
 
-    A length that `is_named` as time at risk passes unless the counts speak against it.
-    """
+
+def _growth(counts: Floats, lengths: Floats) -> tuple[float, float]:
+    """The slope of a Poisson regression on the lengths' logarithm, and its robust error. One is in proportion."""
     known = ~np.isnan(counts) & (lengths > 0)
     if known.sum() < 0.5 * np.sum(~np.isnan(counts)) or not counts[known].any() or np.ptp(lengths[known]) == 0:
-        return False
+        return 0.0, 0.0
     counts, logs, slope = counts[known], np.log(lengths[known]) - np.log(lengths[known]).mean(), 0.0
     for _ in range(_NEWTON_STEPS):
         means = np.exp(slope * logs)
@@ -36,6 +73,4 @@ def grows_in_step(counts: Floats, lengths: Floats, is_named: bool) -> bool:
         centred = logs - np.average(logs, weights=means)
         information = max(means @ centred**2, 1e-12)
         slope += float(np.clip((counts - means) @ centred / information, -1, 1))
-    error = np.sqrt(np.sum(((counts - means) * centred) ** 2)) / information
-    # Sicker patients leave sooner and have more events, which flattens the slope.
-    return bool(slope + 3 * error > 0.3 if is_named else slope > 3 * error and abs(slope - 1) < 0.2 + 2 * error)
+    return slope, float(np.linalg.norm((counts - means) * centred) / information)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from och_core.arrays import Floats
-from och_core.domain.labels import distinct_labels, distinct_values
+from och_core.domain.labels import label_key, labels_of
 from och_core.domain.scale import OutcomeLabels
 from och_core.errors import InputError, quoted
 from och_core.once import once
@@ -173,8 +174,8 @@ def may_be_welcome(*names: object) -> bool:
 
 def suggest_event_values(column: pd.Series) -> tuple[str, ...]:
     """The value that means the event, where that is plain. Codes such as 1 and 2 give none."""
-    labels = distinct_labels(distinct_values(column))
-    if is_cdisc_censoring(column.name) and "0" in labels:
+    labels = labels_of(column)
+    if _is_cdisc_censoring(column.name) and "0" in labels:
         return (labels["0"],)
     if labels.keys() <= {"0", "1"}:
         return () if _CENSORING_NAME.search(str(column.name)) else (labels.get("1", "1"),)
@@ -184,7 +185,16 @@ def suggest_event_values(column: pd.Series) -> tuple[str, ...]:
     return (labels[found[0]],) if len(labels) <= 2 and len(found) == 1 else ()
 
 
-def is_cdisc_censoring(name: object) -> bool:
+def further_values(column: pd.Series, taken: Iterable[str], blank_is_no_event: bool) -> list[str]:
+    """The labels that could be competing events: of several that are not `taken`, those that do not read as none."""
+    keys = set(map(label_key, taken))
+    others = {key: label for key, label in labels_of(column).items() if key not in keys}
+    if names_censoring(column.name) or len(others) + blank_is_no_event < 2:
+        return []
+    return [label for key, label in others.items() if not reads_as_no_event(key)]
+
+
+def _is_cdisc_censoring(name: object) -> bool:
     """In CNSR, 0 is the event, and each other number a reason for censoring."""
     return str(name).strip().casefold() == "cnsr"
 

@@ -71,7 +71,9 @@ def offer_outcomes(survey: Survey, treatment: str | None = None) -> list[Offer]:
     firsts, events = first_rows(survey), event_columns(survey)
     ends = _last_dates(survey) if events else []
     usable = [column for column in survey if column.name not in taken and not column.says(_ADMINISTRATIVE)]
-    usable = [column for column in usable if column in ends or (column.kind != "other" and not _is_day_number(column))]
+    usable = [
+        column for column in usable if column in ends or (column.kind != "other" and not _is_day_number(column, ends))
+    ]
     arms = arm_numbers(survey, treatment, firsts)
     candidates = [_candidate(survey, column, arms, firsts, events) for column in usable]
     partners = {name for one in candidates for name in (one.offer.baseline, one.offer.event)}
@@ -96,8 +98,8 @@ def _last_dates(survey: Survey) -> list[Column]:
     return [max(typical, key=typical.__getitem__)] if len(typical) > 1 else []
 
 
-def _is_day_number(column: Column) -> bool:
-    return column.says(_DATE) and is_date(column)
+def _is_day_number(column: Column, ends: list[Column]) -> bool:
+    return (bool(ends) or column.says(_DATE)) and is_date(column)
 
 
 def _came_before(column: Column) -> bool:

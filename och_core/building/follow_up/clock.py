@@ -17,7 +17,7 @@ from och_core.domain.labels import label_text, matching_columns, name_key
 from och_core.domain.numbers import read_numbers
 from och_core.errors import counted, quoted
 from och_core.once import once
-from och_core.setup.issues import Control, Issue, Option, SetupError, ask, at
+from och_core.setup.issues import Control, Option, SetupError, at
 from och_core.setup.parts import SIDES
 from och_core.setup.plain import PlainSetup
 
@@ -57,7 +57,7 @@ class Clock:
                 return given
         if self._starts and self.dates(self.measured):
             return "days" if source.outcome.is_time_to_event else "years"
-        if source.columns.start and not self._starts and 1900 < np.nanmedian(self._start_numbers) < 2100:
+        if source.columns.start and not self._starts and np.mean(np.abs(self._start_numbers - 2000) < 100) > 0.5:
             return "years"
         # A column that both files call "days" is in one unit, whatever the trial's was said to be.
         return "" if self.first and self.first.measured == self.measured else unit_in_name(self.measured)
@@ -72,11 +72,13 @@ class Clock:
         with at(control, source.side, source.index):
             if self._starts and (readings := self.dates(name)):
                 self._check_read(name, control)
-                return converted(self._days(name, readings, self._orders[0]), "days", self.unit)
+                return converted(self._days(name, readings, self.orders[0]), "days", self.unit)
             self._check_no_dates(name)
             numbers = read_numbers(source.column(name), source.side)
         if source.columns.start and not self._starts:
             return converted(numbers - self._start_numbers, own, self.unit)
+        if self._starts and np.sum(numbers > _in(self._starts, "")) > np.sum(numbers > 0) / 2:
+            return converted(numbers - _in(self._starts, ""), "days", self.unit)  # Day numbers, over many decades.
         named = unit_in_name(name)
         return converted(numbers, own if named in ("", unit_in_name(self.measured)) else named, self.unit)
 
@@ -97,16 +99,16 @@ class Clock:
             text = (
                 f"In {counted(count, 'row')} of the {source.side}, '{name}' is before '{start}'. Choose another start."
             )
-            raise SetupError(text, source.place("start"), tuple(self._other_starts()))
+            raise SetupError(text, source.place("start"), tuple(self.other_starts()))
         return np.where(times < 0, np.nan, times)
 
     def until_latest(self) -> Floats:
         """Each row's time, had it lasted to the latest date or the longest time in the measured column."""
         times = self.times(self.measured, "outcome")
         if not (self._starts and self.dates(self.measured)):
-            return np.full(len(times), np.nanmax(times))
-        starts = converted(_in(self._starts, self._orders[0]), "days", self.unit)
-        return np.nanmax(starts + times) - starts
+            return np.full(len(times), np.fmax.reduce(times))
+        starts = converted(_in(self._starts, self.orders[0]), "days", self.unit)
+        return np.fmax.reduce(starts + times) - starts
 
     def dates(self, name: str) -> dict[str, Floats]:
         if name not in self._dates:
@@ -117,33 +119,6 @@ class Clock:
         """The rows with a date such as 9999-12-31, which stands for "not yet"."""
         readings = self.dates(name) if self._starts else {}
         return np.isinf(_in(readings, "")) if readings else np.zeros(len(self.source.table), dtype=bool)
-
-    def questions(self) -> Iterator[Issue]:
-        """Dates that could be read in two orders, and ends before their starts."""
-        source, start = self.source, self.source.columns.start
-        if start is None:
-            return
-        if len(self._orders) > 1:
-            example = source.column(start).dropna().iloc[0]
-            text = (
-                f"The {source.side}'s dates, such as '{example}' in '{start}', could be read in more than one order. "
-                f"They are taken as {ORDERS[self._orders[0]]}. Which is right?"
-            )
-            options = tuple(
-                Option(
-                    f"Read '{start}' and '{self.measured}' as {ORDERS[order]}",
-                    source.setup.with_outcome(source.index, source.side, date_order=order),
-                )
-                for order in self._orders
-            )
-            yield Issue("question", source.place("start"), text, options, "Write them as YYYY-MM-DD.")
-        if count := int(np.sum(self.times(self.measured, "outcome") < 0)):
-            text = f"In {counted(count, 'row')} of the {source.side}, '{self.measured}' is before '{start}'."
-            as_is = f"Take '{self.measured}' as unknown in those rows"
-            key, hint = f"before the start: {self.measured}", "They are taken as unknown: correct the dates."
-            yield from ask(
-                source.setup, key, source.place("start"), text, *self._other_starts(), as_is=as_is, hint=hint
-            )
 
     @once
     def _dates(self) -> dict[str, dict[str, Floats]]:
@@ -166,7 +141,7 @@ class Clock:
             return read_numbers(source.column(source.columns.start or ""), source.side)
 
     @once
-    def _orders(self) -> list[str]:
+    def orders(self) -> list[str]:
         """The orders that read both columns, put the fewest ends before their starts, and differ. Likeliest first."""
         given, ends = self.source.columns.date_order, self.dates(self.measured)
         if given and given not in ORDERS:
@@ -206,11 +181,11 @@ class Clock:
             f"The column '{name}' of the {source.side} holds dates{', as numbers' * is_number}. From which date does "
             "each patient's time count? It should be the start of treatment.",
             source.place("start"),
-            tuple(self._other_starts()),
+            tuple(self.other_starts()),
             "Give that column as start.",
         )
 
-    def _other_starts(self) -> Iterator[Option]:
+    def other_starts(self) -> Iterator[Option]:
         for name in self.likely.start[:_MOST_OPTIONS]:
             if name_key(name) != name_key(self.source.columns.start):
                 yield Option(f"Count from '{name}' to '{self.measured}'", in_each_file(self.source, name, start=name))

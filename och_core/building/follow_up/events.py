@@ -9,7 +9,7 @@ import pandas as pd
 from och_core.arrays import Floats
 from och_core.building.follow_up.clock import in_each_file
 from och_core.building.sources import Source
-from och_core.domain.follow_up import is_cdisc_censoring, names_censoring, reads_as_no_event, suggest_event_values
+from och_core.domain.follow_up import further_values, names_censoring, reads_as_no_event, suggest_event_values
 from och_core.domain.labels import codes_of, label_key, labels_of
 from och_core.domain.records import COMPETING
 from och_core.errors import counted, quoted
@@ -136,10 +136,8 @@ class Events:
         yield Issue("question", source.place("event"), text, options, "Write 0 for no event.")
 
     def _about_further_values(self) -> Iterator[Issue]:
-        source, name, others = self.source, self.name, self.others
-        if is_cdisc_censoring(name) or names_censoring(name) or len(others) + self.blank_is_no_event < 2:
-            return
-        if not (unclear := [label for key, label in others.items() if not reads_as_no_event(key)]):
+        source, name, taken = self.source, self.name, (self.chosen | self.competing).values()
+        if not (unclear := further_values(self.column, taken, self.blank_is_no_event)):
             return
         text = (
             f"In the {source.side}, {quoted(unclear)} in '{name}' counts as follow-up that merely ended. If it is a "

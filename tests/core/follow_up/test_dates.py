@@ -89,6 +89,11 @@ def test_entry_may_be_a_date(tables, files):
     assert entered.study.cohort.entry.sum() == waits[waits < tables[1]["days"]].clip(0).sum()
 
 
+def test_day_numbers_with_no_start_are_not_quietly_taken_for_long_times(tables, files):
+    numbers = [dated(table, SPELLINGS["excel"]).drop(columns="von") for table in tables]
+    assert "looks like dates" in files(*numbers, outcome="bis", horizon=None).asked[0].text
+
+
 def test_slips_in_dates_are_named_and_can_be_left_out(tables, files):
     trial, cohort = (dated(table, SPELLINGS["%d/%m/%Y"]) for table in tables)
     cohort.loc[:2, "bis"] = ["31/02/2015", "unknown", "20/01/1999"]

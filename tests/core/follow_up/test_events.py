@@ -23,6 +23,7 @@ def test_clean_files_draw_no_question_whatever_else_they_record(tables, files):
             age_at_entry=table["age"],
             dose=np.where(table["arm"] == "Drug", rng.integers(10, 80, len(table)), 0),
             days_on_drug=np.where(table["arm"] == "Drug", table["days"] * rng.random(len(table)), 0),
+            remission=(table["days"] * rng.random(len(table))).where(table.index % 3 > 0),
             cardiac_death=table["died"] * rng.integers(0, 2, len(table)),
             relapse_days=np.ceil(table["days"] * rng.uniform(0.2, 2, len(table)).clip(0, 1)),
         ).assign(relapse=lambda own: 1 * (own["relapse_days"] < own["days"]))
