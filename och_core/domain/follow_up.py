@@ -189,7 +189,8 @@ def further_values(column: pd.Series, taken: Iterable[str], blank_is_no_event: b
     """The labels that could be competing events: of several that are not `taken`, those that do not read as none."""
     keys = set(map(label_key, taken))
     others = {key: label for key, label in labels_of(column).items() if key not in keys}
-    if names_censoring(column.name) or len(others) + blank_is_no_event < 2:
+    are_reasons = "0" in keys and names_censoring(column.name)
+    if are_reasons or len(others) + blank_is_no_event < 2:
         return []
     return [label for key, label in others.items() if not reads_as_no_event(key)]
 

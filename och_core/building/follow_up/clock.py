@@ -115,10 +115,10 @@ class Clock:
             self._dates[name] = read_dates(self.source.column(name))
         return self._dates[name]
 
-    def is_open(self, name: str) -> Mask:
-        """The rows with a date such as 9999-12-31, which stands for "not yet"."""
-        readings = self.dates(name) if self._starts else {}
-        return np.isinf(_in(readings, "")) if readings else np.zeros(len(self.source.table), dtype=bool)
+    def is_blank(self, name: str) -> Mask:
+        """A date such as 9999-12-31, which stands for "not yet", is blank too."""
+        readings = self.dates(name)
+        return ~np.isfinite(_in(readings, "")) if readings else self.source.column(name).isna().to_numpy()
 
     @once
     def _dates(self) -> dict[str, dict[str, Floats]]:

@@ -39,8 +39,7 @@ class Endings:
     @once
     def events(self) -> Events | None:
         """None if the event's own date or time says that it happened."""
-        source = self.clock.source
-        return None if self._is_dated(source.columns.column or "", source.columns.event or "") else Events(source)
+        return None if self._is_dated(self._own) else Events(self.clock.source)
 
     @once
     def ending(self) -> Ending:
@@ -63,26 +62,32 @@ class Endings:
         for further in self.clock.likely.further_events[len(self.clock.source.columns.further_events) :]:
             yield from self._about_further(further)
 
-    def _is_dated(self, time: str, event: str) -> bool:
+    @once
+    def _own(self) -> FurtherEvent:
+        columns = self.clock.source.columns
+        return FurtherEvent(self.clock.measured, columns.event or "", columns.event_values)
+
+    def _is_dated(self, kind: FurtherEvent) -> bool:
         source = self.clock.source
         with at("event", source.side, source.index):
-            return name_key(time) == name_key(event) or bool(self.clock.dates(event))
+            is_own_time = name_key(kind.column) == name_key(kind.event)
+            return is_own_time or (not kind.event_values and bool(self.clock.dates(kind.event)))
 
-    def _read(self, further: FurtherEvent | None) -> Ending:
-        source = self.clock.source
-        name, event = (further.column, further.event) if further else (self.clock.measured, source.columns.event or "")
-        time = self.clock.lengths(name, "event" if further else "outcome")
-        if self._is_dated(name, event):
-            happened = ~np.isnan(self.clock.times(event, "event"))
-            time, events = np.where(happened, self.clock.lengths(event, "event"), time), 1.0 * happened
+    def _read(self, kind: FurtherEvent) -> Ending:
+        clock, is_own = self.clock, kind is self._own
+        time = clock.lengths(kind.column, "outcome" if is_own else "event")
+        if self._is_dated(kind):
+            events = 1.0 * ~clock.is_blank(kind.event)
+            if clock.source.columns.start:
+                time = np.where(events == 1, clock.lengths(kind.event, "event"), time)
         else:
-            events = (Events(source, further) if further or self.events is None else self.events).read()
-        return Ending(time, events * COMPETING if further and further.competes else events)
+            events = (self.events if is_own and self.events else Events(clock.source, kind)).read()
+        return Ending(time, events * COMPETING if kind.competes else events)
 
     @once
     def _each(self) -> Ending:
         """Events by rows, with the outcome's own first."""
-        each = [self._read(further) for further in (None, *self.clock.source.columns.further_events)]
+        each = [self._read(kind) for kind in (self._own, *self.clock.source.columns.further_events)]
         return Ending(np.array([one.time for one in each]), np.array([one.event for one in each]))
 
     @once
@@ -105,10 +110,7 @@ class Endings:
     @once
     def _lacks_end(self) -> Mask:
         """The rows with no event and a blank time."""
-        blank = self.clock.source.column(self.clock.measured).isna().to_numpy() | self.clock.is_open(
-            self.clock.measured
-        )
-        return (self._first.event == 0) & np.isnan(self._first.time) & blank
+        return (self._first.event == 0) & np.isnan(self._first.time) & self.clock.is_blank(self.clock.measured)
 
     @property
     def _ran_to_the_end(self) -> bool:

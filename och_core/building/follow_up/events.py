@@ -13,7 +13,6 @@ from och_core.domain.follow_up import further_values, names_censoring, reads_as_
 from och_core.domain.labels import codes_of, label_key, labels_of
 from och_core.domain.records import COMPETING
 from och_core.errors import counted, quoted
-from och_core.limits import MAX_CATEGORIES
 from och_core.once import once
 from och_core.setup.issues import Issue, Option, SetupError, ask
 from och_core.setup.parts import FurtherEvent
@@ -40,12 +39,6 @@ class Events:
 
     @once
     def labels(self) -> dict[str, str]:
-        if (count := self.column.nunique()) > MAX_CATEGORIES:
-            raise SetupError(
-                f"The column '{self.name}' of the {self.source.side} has {count:,} different values. Choose one that "
-                "says whether the event happened.",
-                self.source.place("event"),
-            )
         return labels_of(self.column)
 
     @once
@@ -54,13 +47,15 @@ class Events:
         source, given = self.source, (self.further or self.source.columns).event_values
         labels, place = self.labels, f"The column '{self.name}' of the {source.side}"
         values = source.spelled(self.name, given) or suggest_event_values(self.column)
-        if found := {key: label for key, label in labels.items() if key in map(label_key, values)}:
+        keys = set(map(label_key, values))
+        if found := {key: label for key, label in labels.items() if key in keys}:
             return found
         holds = quoted(labels.values(), 8) or "nothing"
         doubt = " Its name suggests that it marks those without the event." * names_censoring(self.name)
         text = f"{place} holds {holds}, and it is not plain which means that the event happened.{doubt}"
         text = f"{place} has no events: it holds {holds}, and never {quoted(values)}." if values else text
-        options = () if self.further else tuple(self._meaning((label,)) for label in [*labels.values()][:_MOST_KINDS])
+        is_few = len(labels) <= _MOST_KINDS and self.further is None
+        options = tuple(self._meaning((label,)) for label in labels.values() if is_few)
         raise SetupError(f"{text} Say which value is the event.", source.place("event"), options, _SAY_WHICH)
 
     @once

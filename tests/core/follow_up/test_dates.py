@@ -79,6 +79,8 @@ def test_survivors_have_a_date_of_last_contact(tables, files, clean, open_end):
     bare = [t.drop(columns="died") for t in split]
     assert files(*bare, **DATED, event="bis").choosing("ended at 'seen'").is_like(clean)
     assert files(*bare, outcome="seen", start="von", event="bis").is_like(clean)
+    beside_days = [own.assign(days=table["days"]) for own, table in zip(bare, tables, strict=True)]
+    assert files(*beside_days, event="bis").is_like(clean)
 
 
 def test_entry_may_be_a_date(tables, files):

@@ -105,6 +105,16 @@ def test_a_further_value_is_asked_about_and_gives_the_cumulative_incidence(rival
     assert competing.study.unadjusted.control.count == (placebo["died"] == 1).sum()
 
 
+def test_a_column_named_for_censoring_may_still_hold_a_competing_event(rivals, files):
+    asked = files(*(t.rename(columns={"died": "censor"}) for t in rivals), event="censor", event_value=1)
+    assert asked.choosing("'2' in 'censor' is a competing").study.profile.follow_up.has_competing
+
+
+def test_the_event_may_be_any_of_many_causes(tables, files, clean):
+    causes = [t.assign(died=t["died"] * (10_000 + t.index % 80)) for t in tables]
+    assert files(*causes, event_value=range(10_000, 10_080)).is_like(clean)
+
+
 def test_reasons_for_leaving_are_no_competing_events(rivals, files):
     words = {0: "Alive", 1: "Dead", 2: "Lost to follow-up"}
     assert not files(*(t.assign(died=t["died"].map(words)) for t in rivals), event_value="Dead").asked

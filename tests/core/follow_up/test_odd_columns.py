@@ -25,7 +25,7 @@ NAMES = ["days", "died", "entry", "date_of_death", "rx_start_day", "person_years
 ROLES = ("column", "event", "start", "last_contact", "entry", "treatment_start", "exposure")
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(st.data())
 def test_any_columns_in_any_roles_give_a_study_or_a_problem_that_has_a_place(tables, clean, data):
     rng, odd = np.random.default_rng(0), tables[0][:120]

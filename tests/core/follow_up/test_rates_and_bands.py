@@ -41,6 +41,18 @@ def test_times_at_risk_are_brought_to_one_unit(tables, files):
     assert rates.study.cohort.exposure.sum() == pytest.approx(cohort["years"].sum())
 
 
+def test_a_time_at_risk_may_lie_between_two_dates(tables, files):
+    start, counted = pd.Timestamp("2015-01-01"), [counting(table, "years") for table in tables]
+    firsts = [start + pd.to_timedelta(t["age"], "D") for t in counted]
+    dated = [
+        t.assign(a=first, b=first + t["years"] * pd.Timedelta(365.25, "D"))
+        for t, first in zip(counted, firsts, strict=True)
+    ]
+    study = files(*dated, **COUNTS, start="a", exposure="b").study
+    assert study.trial.exposure.sum() == pytest.approx(counted[0]["years"].sum())
+    assert study.profile.outcome.unit == "per year"
+
+
 def test_a_rate_is_not_quietly_held_against_a_count(tables, files):
     trial, cohort = (counting(table, "years") for table in tables)
     asked = files(trial.drop(columns="years"), cohort, **COUNTS, exposure="years")
