@@ -21,7 +21,6 @@ NOTHING_COMPETES = (
     "Anyone whose follow-up ended without the event is taken to be still able to have it. That overstates the risk "
     "if death can come first, and counts neither as the event nor as a competing one."
 )
-NOT_MODELLED = NOTHING_COMPETES
 
 _CALENDAR_STEPS = (1, 7, *(months * DAYS_IN["months"] for months in (1, 3, 6, 12)))
 _MOST_STEPS = 100

@@ -77,8 +77,8 @@ class Clock:
             numbers = read_numbers(source.column(name), source.side)
         if source.columns.start and not self._starts:
             return converted(numbers - self._start_numbers, own, self.unit)
-        if self._starts and np.sum(numbers > _in(self._starts, "")) > np.sum(numbers > 0) / 2:
-            return converted(numbers - _in(self._starts, ""), "days", self.unit)  # Day numbers, over many decades.
+        if self._starts_are_numbers and np.sum(numbers > self._starts[""]) > np.sum(numbers > 0) / 2:
+            return converted(numbers - self._starts[""], "days", self.unit)  # Day numbers, over many decades.
         named = unit_in_name(name)
         return converted(numbers, own if named in ("", unit_in_name(self.measured)) else named, self.unit)
 
@@ -134,6 +134,10 @@ class Clock:
         self._check_read(source.columns.start, "start")
         return readings
 
+    @property
+    def _starts_are_numbers(self) -> bool:
+        return bool(self._starts) and types.is_numeric_dtype(self.source.column(self.source.columns.start or ""))
+
     @once
     def _start_numbers(self) -> Floats:
         source = self.source
@@ -156,8 +160,8 @@ class Clock:
         return sorted(distinct.values(), key=lambda order: (-_months_in(_in(ends, order)), order))
 
     def _days(self, name: str, readings: dict[str, Floats], order: str) -> Floats:
-        are_numbers = (types.is_numeric_dtype(self.source.column(n or "")) for n in (self.source.columns.start, name))
-        return days_between(_in(self._starts, order), _in(readings, order), *are_numbers)
+        is_number = types.is_numeric_dtype(self.source.column(name))
+        return days_between(_in(self._starts, order), _in(readings, order), self._starts_are_numbers, is_number)
 
     def _check_read(self, name: str, control: Control) -> None:
         column = self.source.column(name)

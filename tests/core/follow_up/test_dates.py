@@ -45,6 +45,12 @@ def test_the_two_columns_may_be_spelled_differently_and_the_other_file_have_time
     assert files(tables[0], cohort, cohort_columns={"days": "bis"}, start="von").is_like(clean)
 
 
+def test_a_length_of_time_beside_a_start_stays_a_length(tables, files, clean):
+    assert files(*(t.assign(von=[f"1962-03-{age // 4}" for age in t["age"]]) for t in tables), start="von").is_like(
+        clean
+    )
+
+
 def test_dates_are_counted_in_the_trials_unit(tables, files):
     trial = tables[0].assign(months=tables[0]["days"] * 12 / 365.25).drop(columns="days")
     both = files(
