@@ -93,5 +93,5 @@ def _cells(profile: Profile, means: Floats, sds: tuple[float, float] | None) -> 
         return np.column_stack([1 - chance, chance])
     # As a witness it knows only which way the means differ, so both curves get one spread.
     sds = sds if sds and profile.trial_only else (scale.sd, scale.sd)
-    scores = [(scale.grid - mean) / sd for mean, sd in zip(means, sds, strict=True)]
+    scores = [(scale.grid - mean) / max(sd, scale.heap_width / 4) for mean, sd in zip(means, sds, strict=True)]
     return np.array([balance(np.column_stack([z, (z**2 - 1) / 2])) for z in scores])

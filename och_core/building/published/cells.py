@@ -79,7 +79,7 @@ def read_cell(text: str) -> Cell:
             raise InputError("A median that was not reached is no figure. Clear both arms, and enter the hazard ratio.")
         found = found[:1]
     numbers = [float(f"{'-' * bool(n[1])}{n[2]}{n[5] or ''}") for n in found]
-    if not numbers or len(text) > _LONGEST or max(map(abs, numbers)) > _LARGEST:
+    if not numbers or len(text) > _LONGEST or not all(1 / _LARGEST <= abs(n) <= _LARGEST for n in numbers if n):
         raise InputError(f"Cannot read a figure in {quoted([text])}. Write it like 54.2 (8.1) or 0.75 (0.64 to 0.89).")
     percent = next((number for number, match in zip(numbers, found, strict=True) if match[6]), None)
     is_fraction = len(found) > 1 and plain[found[0].end() : found[1].start()].strip() in ("/", "of", "out of")

@@ -18,7 +18,7 @@ from och_core.setup.issues import Issue, Option, Place, SetupError, at
 from och_core.setup.parts import OutcomeSetup
 
 MOST_STAND_INS = 2_000
-MOST_CANDIDATES = 100_000
+_MOST_CANDIDATES = 50_000
 _FEWEST_WORTH = 50
 _LEAST_SHARE = 0.05
 _LARGEST_GAP = 0.1
@@ -36,7 +36,7 @@ class Match:
 
 def match_table_one(paper: Paper, index: int, profile: Profile, eligible: Sample) -> Match:
     """A line that cannot be read is left out, and is among the issues."""
-    count, eligible = len(eligible), eligible[subsample(len(eligible), MOST_CANDIDATES)]
+    count, eligible = len(eligible), eligible[subsample(len(eligible), _MOST_CANDIDATES)]
     lines, issues = [], []
     for name, text in paper.trial.baseline:
         try:
@@ -54,9 +54,11 @@ def match_table_one(paper: Paper, index: int, profile: Profile, eligible: Sample
         if not any(issue.severity == "question" for issue in issues):
             issues += _about_mismatch(paper, lines, weights, matched, count)
         # A handful of patients would stand in worse than many who match less well.
-        looser = (_weights(lines, len(eligible), slack) for slack in np.geomspace(EXACT, 1e4, 17))
-        even = np.full(len(eligible), 1 / len(eligible))
-        weights = next((each for each in looser if worth(each) >= min(enough, _FEWEST_WORTH)), even)
+        weights = np.full(len(eligible), 1 / len(eligible))
+        for slack in np.geomspace(100, EXACT, 13):
+            if worth(closer := _weights(lines, len(eligible), slack)) < min(enough, _FEWEST_WORTH):
+                break
+            weights = closer
     peers = eligible[_resampled(weights, MOST_STAND_INS if lines else min(len(eligible), MOST_STAND_INS))]
     return Match(peers, tuple(line.name for line in lines), matched, tuple(issues))
 
