@@ -1,27 +1,32 @@
 """Times to an event against a known truth, beside Cox models: ``python -m benchmarks.survival [--draws N]``.
 
-With ``--rows 10000 100000 1000000`` it measures time and memory instead.
+With ``--rows 10000 100000 1000000`` it measures time and memory instead, and with ``--priors`` what each prior does.
 """
 
 import argparse
 import time
+import warnings
 from itertools import count, product
-from typing import get_args
+from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 from statsmodels.duration.hazard_regression import PHReg
 
 from benchmarks.harness import Row, in_fresh_process, peak_megabytes, print_table, score_all
-from och_core import Study, fit
+from och_core import InputWarning, Study, fit
 from och_core.arrays import Floats
+from och_core.domain.records import COMPETING
 from och_core.domain.results import Estimate
+from och_core.estimators import selection
+from och_core.estimators.survival import priors
 from och_core.simulation.survival import AGE_LIMIT, HORIZON, ROLES, Confounding, Effect, World, people
 
 _PATIENTS = 300
 _RIVALS = ("Cox, trial", "Cox, trial, by age", "Cox, cohort", "Cox, cohort, by age")
 _COVERED = {"difference": "Covers: difference", "early": "at 2 years", "time": "time gained", "bands": "curves"}
-_EFFECTS: tuple[Effect, ...] = get_args(Effect)
+_EFFECTS: tuple[Effect, ...] = ("holds", "fades", "reverses", "flips", "wanes", "varies")
 _CONFOUNDING: tuple[Confounding, ...] = ("none", "hidden")
 _TABLES = {
     "Effects that hold, fade and reverse past the rule": [World(*case) for case in product(_EFFECTS[:3], _CONFOUNDING)],
@@ -31,8 +36,25 @@ _TABLES = {
         World("fades", "hidden", frail_drop_out=True),
         World("holds", "fit elderly"),
         World("reverses", "fit elderly"),
+        World("fades", "by age"),
     ],
+    "Less regular hazards": [World("peaks"), World("fades", "hidden", uneven=True)],
 }
+# Each world, and the file, if any, that counts other deaths as drop-out.
+_RECORDS: dict[str, tuple[World, str | None]] = {
+    "Other deaths": (World("fades", other_deaths=1.0), None),
+    "Other deaths, more on the drug; hidden confounding": (World("holds", "hidden", other_deaths=1.6), None),
+    "Other deaths, coded in the cohort only": (World("fades", other_deaths=1.0), "trial"),
+    "Other deaths, coded in the trial only": (World("fades", other_deaths=1.0), "cohort"),
+    "Late entry": (World("fades", late_entry=True), None),
+    "12 clusters": (World("fades", clusters=12), None),
+    "12 clusters; hidden confounding": (World("holds", "hidden", clusters=12), None),
+    **{
+        f"Fit elderly, {share:.0%} of frailty recorded": (World("holds", "fit elderly", recorded=share), None)
+        for share in (0.8, 0.5, 0.2)
+    },
+}
+_FIGURES = {"error": "Error", "covers": "Covers", "width": "Width", "risk": "Risk is off by", "bands": "Bands cover"}
 
 
 def cox_effect(table: pd.DataFrame, patients: pd.DataFrame, by_age: bool) -> Floats:
@@ -75,7 +97,90 @@ def score(world: World, seed: int) -> list[Row]:
         / 2,
         "width": 100 * np.mean(curves.difference.high[:, -1] - curves.difference.low[:, -1]),
     }
-    return [{"world": f"{world.effect}, {world.confounding}{', frail drop out' * world.frail_drop_out}", **row}]
+    return [{"world": _name(world), **row}]
+
+
+def _name(world: World) -> str:
+    return f"{world.effect}, {world.confounding}{', frail drop out' * world.frail_drop_out}{', uneven' * world.uneven}"
+
+
+def _judge(world: World, seed: int, roles: dict[str, Any], lacking: str | None = None) -> Row:
+    """The difference and each arm's risk at the horizon, in 100."""
+    files = dict(zip(("trial", "cohort"), world.draw(seed), strict=True))
+    if lacking:
+        files[lacking] = files[lacking].replace({"died": {COMPETING: 0}})
+    patients = people(np.random.default_rng([seed, 1]), _PATIENTS, youngest=AGE_LIMIT + 0.1)
+    truth = world.event_free(patients, np.array([HORIZON]))[..., 0]
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        curves = fit(Study(files["trial"], files["cohort"], **roles)).survival(patients, [HORIZON])
+    effect, low, high = (100 * part[:, 0] for part in curves.difference)
+    return {
+        "error": np.mean((effect - 100 * (truth[1] - truth[0])) ** 2),
+        "covers": _covers(curves.difference, truth[1] - truth[0]),
+        "width": np.mean(high - low),
+        "risk": 100 * np.abs(np.array([curves.control, curves.treated])[..., 0] - truth).mean(),
+        "bands": np.mean([_covers(arm, own) for arm, own in zip(curves.chances, truth, strict=True)]),
+    }
+
+
+def _figures(row: pd.Series) -> list[str]:
+    return [f"{row[name]:.0%}" if name in ("covers", "bands") else f"{row[name]:.1f}" for name in _FIGURES]
+
+
+def score_records(name: str, seed: int) -> list[Row]:
+    """With the columns that say how the records were kept, and without them."""
+    world, lacking = _RECORDS[name]
+    untold = _judge(world, seed, ROLES | {"event_value": 1}, lacking)
+    return [
+        {"case": name, **_judge(world, seed, world.roles, lacking), **{f"untold {k}": v for k, v in untold.items()}}
+    ]
+
+
+def records(draws: int, first_seed: int, jobs: int) -> None:
+    cases = [(name, seed) for (name, _), seed in zip(product(_RECORDS, range(draws)), count(first_seed))]
+    means = score_all(score_records, cases, jobs).groupby("case", sort=False).mean()
+    print(f"Records as registries keep them, {draws} draws each\n")
+    print_table(
+        ["Case", *_FIGURES.values(), "Not told: error", "covers", "risk is off by"],
+        (
+            [
+                name,
+                *_figures(row),
+                f"{row['untold error']:.1f}",
+                f"{row['untold covers']:.0%}",
+                f"{row['untold risk']:.1f}",
+            ]
+            for name, row in means.iterrows()
+        ),
+    )
+
+
+def score_priors(world: World, seed: int, changes: list[str]) -> list[Row]:
+    """A change is a factor on every prior SD, or a term to leave out."""
+    rows = []
+    for change in changes:
+        factor = float(change[1:]) if change.startswith("×") else 1.0
+        kept = {term: belief for term, belief in priors.BELIEFS.items() if " ".join(term) != change}
+        with (
+            mock.patch.dict(priors.BELIEFS, kept, clear=True),
+            mock.patch.dict(priors.SD, {name: factor * sd for name, sd in priors.SD.items()}),
+            mock.patch.dict(selection.SD, {name: factor * sd for name, sd in selection.SD.items()}),
+        ):
+            rows.append({"change": change, "world": _name(world), **_judge(world, seed, world.roles)})
+    return rows
+
+
+def sensitivity(draws: int, first_seed: int, jobs: int, terms: bool) -> None:
+    changes = ["×1", "×0.5", "×2", *(" ".join(term) for term in priors.BELIEFS if terms and term[1] != "constant")]
+    worlds = [world for title, own in _TABLES.items() for world in own if "fail" not in title]
+    cases = [(world, seed, changes) for (world, _), seed in zip(product(worlds, range(draws)), count(first_seed))]
+    means = score_all(score_priors, cases, jobs).groupby(["change", "world"], sort=False).mean()
+    rows = []
+    for change in changes:
+        ratios = (means.loc[change] / means.loc["×1"])[["error", "risk"]].max(axis=1)
+        rows.append([change, *_figures(means.loc[change].mean()), f"{ratios.idxmax()}: {ratios.max():.2f}"])
+    print(f"With every prior SD scaled, or without one term, {draws} draws of each world where the assumptions hold\n")
+    print_table(["Change", *_FIGURES.values(), "Largest rise of either error"], rows)
 
 
 def accuracy(draws: int, first_seed: int, jobs: int) -> None:
@@ -96,11 +201,15 @@ def _cells(row: pd.Series) -> list[str]:
     return [*errors, f"{row['robust'] / row[_RIVALS[0]]:.2f}", *covered, f"{row['width']:.0f}"]
 
 
-def cost(rows: int) -> list[str]:
+def cost(rows: int, columns: int) -> list[str]:
     """Processor seconds of each stage, and the peak memory of them all, tables included."""
-    trial, cohort = World("fades", "hidden").draw(0, cohort=rows)
-    clock = [time.process_time()]
-    study = Study(trial, cohort, **ROLES)
+    trial, cohort = World("fades", "hidden", recorded=0.5).draw(0, cohort=rows)
+    rng = np.random.default_rng(0)
+    own = {f"lab_{j}": (cohort["frailty"] + 3 * rng.normal(size=rows)).astype("float32") for j in range(columns)}
+    cohort = cohort.assign(**own)
+    clock, names = [time.process_time()], list(own)
+    del own
+    study = Study(trial, cohort, **ROLES, adjust_for=names)
     clock.append(time.process_time())
     model = fit(study)
     clock.append(time.process_time())
@@ -117,12 +226,18 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0, help="of the first draw")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--rows", type=int, nargs="+", help="sizes of cohort to time")
+    parser.add_argument("--adjust", type=int, default=0, help="how many columns a timed cohort is adjusted for")
+    parser.add_argument("--priors", choices=["scale", "terms"], help="halve and double them; or also drop each term")
+    parser.add_argument("--records", action="store_true", help="only competing events, late entry, clusters, adjusting")
     options = parser.parse_args()
     if options.rows:
         header = ["Cohort", "Study, s", "Fit, s", "Checks, s", "Answer for every row, s", "Peak MB"]
-        print_table(header, [in_fresh_process(cost, rows) for rows in options.rows])
+        print_table(header, [in_fresh_process(cost, rows, options.adjust) for rows in options.rows])
+    elif options.priors:
+        sensitivity(options.draws, options.seed, options.jobs, options.priors == "terms")
     else:
-        accuracy(options.draws, options.seed, options.jobs)
+        for table in [records] if options.records else [accuracy, records]:
+            table(options.draws, options.seed, options.jobs)
 
 
 if __name__ == "__main__":

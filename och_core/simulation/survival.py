@@ -52,8 +52,8 @@ class World:
     frail_drop_out
         The frail leave the cohort's follow-up sooner, which the method assumes that they do not.
     uneven
-        The marker matters more in men, and sex only at first. The cohort fares worse than the trial, the more so
-        with a low marker.
+        The marker matters more in men, and sex only at first. The cohort fares worse than the trial, above all
+        at first and with a low marker.
     recorded
         The share of the frailty's variance that the cohort's column `frailty` shows.
     other_deaths
@@ -109,8 +109,8 @@ class World:
             randomised["practice"] = np.arange(trial) % self.clusters
             randomised["arm"], in_practice["practice"] = randomised["practice"] % 2, np.arange(cohort) % self.clusters
         randomised = self._followed(rng, randomised, rng.normal(size=trial), trial_ends)
-        worse = self.uneven * (0.7 - 0.4 * in_practice["marker"].to_numpy())
-        in_practice = self._followed(rng, in_practice, frailty + worse, cohort_ends)
+        worse = self.uneven * (np.array([[0.7], [0.1]]) - 0.3 * in_practice["marker"].to_numpy())
+        in_practice = self._followed(rng, in_practice, frailty, cohort_ends, worse)
         if self.recorded:
             in_practice["frailty"] = self.recorded**0.5 * frailty + (1 - self.recorded) ** 0.5 * rng.normal(size=cohort)
         if self.late_entry:
@@ -158,8 +158,11 @@ class World:
         early, late = control + effect + self.uneven * 0.8 * male, control + effect * (self.effect != "wanes")
         return np.exp(early), np.exp(late)
 
-    def _followed(self, rng: np.random.Generator, patients: pd.DataFrame, frailty: Floats, ends: Any) -> pd.DataFrame:
-        early, late = self._rates(patients, patients["arm"].to_numpy())
+    def _followed(
+        self, rng: np.random.Generator, patients: pd.DataFrame, frailty: Floats, ends: Any, worse: Any = 0.0
+    ) -> pd.DataFrame:
+        """`worse` is added to the early and the late log hazard."""
+        early, late = np.exp(worse) * np.array(self._rates(patients, patients["arm"].to_numpy()))
         shared = rng.normal(0, _BETWEEN_CLUSTERS, self.clusters)[patients["practice"]] if self.clusters else 0.0
         needed, turn = rng.exponential(np.exp(-_FRAILTY * frailty - shared)), _WANES_AT**_SHAPE
         times = np.where(needed < early * turn, needed / early, turn + (needed - early * turn) / late) ** (1 / _SHAPE)

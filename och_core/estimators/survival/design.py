@@ -13,8 +13,8 @@ from och_core.estimators.regions import WALK_RAMPS, Region
 from och_core.estimators.survival.format_2 import HalfSpaces
 from och_core.once import once
 
-Kind = Literal["line", "curve", "pair", "step", "slope", "walk", "trend", "step trend"]
-IN_REGIONS: tuple[Kind, ...] = ("step", "slope", "walk", "step trend")
+Kind = Literal["line", "curve", "pair", "step", "slope", "walk", "trend"]
+IN_REGIONS: tuple[Kind, ...] = ("step", "slope", "walk")
 
 _ROWS_TO_CENTRE = 2_000
 _CURVE_WAVES = 8
@@ -88,9 +88,10 @@ class Design:
         lines = np.clip((x - self.centre) / self.scale, -_FURTHEST_SDS, _FURTHEST_SDS).T
         curves = cosines(warp(x[:, list(self.curved)], self.warps[list(self.curved)]), _CURVE_WAVES)
         pairs = lines[self._pairs[:, 0]] * lines[self._pairs[:, 1]]
-        regions = [self._past(region, x) for region in self.regions]
-        regions += [region.features(x).T for region in self.format_2_regions]
-        trends = [lines[list(self.strongest)], *(features[:1] for features in regions)]
+        regions, trends = [self._past(region, x) for region in self.regions], [lines[list(self.strongest)]]
+        for old in (region.features(x).T for region in self.format_2_regions):
+            regions.append(old)
+            trends.append(old[:1])
         blocks = [lines, *(curve.T for curve in curves), pairs, *regions, *trends]
         features = np.concatenate(blocks, out=np.empty((self.parts[1].stop, len(x)))).T
         features -= self.offsets
@@ -130,8 +131,7 @@ class Design:
             yield "step", 1, True
             if ramps:
                 yield from (("slope", 1, True), ("walk", ramps, True))
-        yield from (("trend", 1, True) for _ in self.strongest)
-        yield from (("step trend", 1, True) for _ in walks)
+        yield from (("trend", 1, True) for _ in (*self.strongest, *self.format_2_regions))
 
     @property
     def intervals(self) -> int:
@@ -141,7 +141,7 @@ class Design:
     def parts(self) -> tuple[slice, slice, slice]:
         """Where an arm's coefficients of the steady features, the trends and the intervals lie."""
         count = int(self.blocks[-1].columns[-1]) + 1
-        steady = count - len(self.columns("trend", "step trend"))
+        steady = count - len(self.columns("trend"))
         return slice(0, steady), slice(steady, count), slice(count, count + self.intervals)
 
     @property

@@ -12,7 +12,7 @@ from och_core.estimators.survival.design import Design, Kind
 from och_core.once import once
 
 Role = Literal["prognosis", "effect", "offset", "bias"]
-Shape = Kind | Literal["constant", "time", "interval"]
+Shape = Kind | Literal["constant", "time"]
 Size = Literal["vague", "large", "medium", "small"]
 Odds = Literal["certain", "likely", "possible", "rare"]
 
@@ -29,42 +29,31 @@ CHANCES: dict[Odds, tuple[float, float, float]] = {
 
 
 class Belief(NamedTuple):
-    """Each block of features has a scale of its own, so that one covariate can matter where the rest do not.
-
-    With `together`, all blocks of the shape share one, which is that of their sum.
-    """
+    """Each block of features has a scale of its own, so that one covariate can matter where the rest do not."""
 
     size: Size
     odds: Odds
-    together: bool = False
 
 
 BELIEFS: dict[tuple[Role, Shape], Belief] = {
     ("prognosis", "constant"): Belief("vague", "certain"),
     ("prognosis", "time"): Belief("large", "likely"),
-    ("prognosis", "interval"): Belief("large", "rare"),
     ("prognosis", "line"): Belief("medium", "likely"),
     ("prognosis", "curve"): Belief("medium", "possible"),
     ("prognosis", "pair"): Belief("small", "rare"),
     ("prognosis", "trend"): Belief("small", "possible"),
-    ("prognosis", "step trend"): Belief("small", "possible"),
     ("prognosis", "step"): Belief("medium", "possible"),
     ("prognosis", "slope"): Belief("medium", "possible"),
-    ("prognosis", "walk"): Belief("medium", "possible"),
     ("effect", "constant"): Belief("large", "certain"),
     ("effect", "time"): Belief("medium", "possible"),
     ("effect", "line"): Belief("small", "possible"),
     ("effect", "curve"): Belief("small", "rare"),
-    ("effect", "pair"): Belief("small", "rare", together=True),
-    ("effect", "trend"): Belief("small", "rare", together=True),
     ("effect", "step"): Belief("medium", "possible"),
     ("effect", "slope"): Belief("medium", "possible"),
     ("effect", "walk"): Belief("medium", "possible"),
-    ("offset", "constant"): Belief("large", "likely"),
+    ("offset", "constant"): Belief("large", "possible"),
     ("offset", "time"): Belief("medium", "possible"),
-    ("offset", "interval"): Belief("large", "rare"),
-    ("offset", "line"): Belief("medium", "possible", together=True),
-    ("offset", "curve"): Belief("medium", "rare", together=True),
+    ("offset", "line"): Belief("small", "rare"),
     ("bias", "constant"): Belief("large", "likely"),
     ("bias", "time"): Belief("medium", "possible"),
     ("bias", "line"): Belief("small", "rare"),
@@ -143,7 +132,7 @@ class HazardPrior:
 def terms_of(design: Design, beliefs: dict[tuple[Role, Shape], Belief] = BELIEFS, files: int = 2) -> Iterator[Term]:
     """For both files, or for one alone, which then has no offset and no bias."""
     identity = np.eye(design.size)
-    for (role, shape), (size, odds, together) in beliefs.items():
+    for (role, shape), (size, odds) in beliefs.items():
         contrast = np.reshape(_CONTRASTS[role], (2, 2, 1))[:files]
         if not contrast.any():
             continue
@@ -152,8 +141,6 @@ def terms_of(design: Design, beliefs: dict[tuple[Role, Shape], Belief] = BELIEFS
             for block in design.blocks
             if block.kind == shape and (block.is_strong or role == "prognosis")
         ]
-        if together and shapes:
-            shapes = [np.concatenate(shapes) / np.sqrt(len(shapes))]
         sds = tuple(SD[size] * share for share in SHARES)
         for own in (own for own in shapes if len(own)):
             yield Term(own[:, None, None] * contrast, sds, CHANCES[odds])
@@ -163,8 +150,6 @@ def _over_time(intervals: Floats, shape: Shape) -> list[Floats]:
     match shape:
         case "constant":
             return [intervals.sum(axis=0, keepdims=True)]
-        case "interval":
-            return [intervals]
         case "time":
             waves, middles = np.arange(1, len(intervals)), (np.arange(len(intervals)) + 0.5) / len(intervals)
             return [np.cos(np.pi * np.outer(waves, middles)) / waves[:, None] @ intervals]
