@@ -1,6 +1,6 @@
 """Times to an event against a known truth, beside Cox models: ``python -m benchmarks.survival [--draws N]``.
 
-With ``--rows 10000 100000 1000000`` it measures time and memory instead, and with ``--priors`` what each prior does.
+With ``--rows 10000 100000 1000000`` it measures time and memory instead.
 """
 
 import argparse
@@ -8,7 +8,6 @@ import time
 import warnings
 from itertools import count, product
 from typing import Any
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -19,8 +18,6 @@ from och_core import InputWarning, Study, fit
 from och_core.arrays import Floats
 from och_core.domain.records import COMPETING
 from och_core.domain.results import Estimate
-from och_core.estimators import selection
-from och_core.estimators.survival import priors
 from och_core.simulation.survival import AGE_LIMIT, HORIZON, ROLES, Confounding, Effect, World, people
 
 _PATIENTS = 300
@@ -28,7 +25,7 @@ _RIVALS = ("Cox, trial", "Cox, trial, by age", "Cox, cohort", "Cox, cohort, by a
 _COVERED = {"difference": "Covers: difference", "early": "at 2 years", "time": "time gained", "bands": "curves"}
 _EFFECTS: tuple[Effect, ...] = ("holds", "fades", "reverses", "flips", "wanes", "varies")
 _CONFOUNDING: tuple[Confounding, ...] = ("none", "hidden")
-_TABLES = {
+TABLES = {
     "Effects that hold, fade and reverse past the rule": [World(*case) for case in product(_EFFECTS[:3], _CONFOUNDING)],
     "Other effects": [World(*case) for case in product(_EFFECTS[3:], _CONFOUNDING)],
     "Where the assumptions fail": [
@@ -54,7 +51,7 @@ _RECORDS: dict[str, tuple[World, str | None]] = {
         for share in (0.8, 0.5, 0.2)
     },
 }
-_FIGURES = {"error": "Error", "covers": "Covers", "width": "Width", "risk": "Risk is off by", "bands": "Bands cover"}
+FIGURES = {"error": "Error", "covers": "Covers", "width": "Width", "risk": "Risk is off by", "bands": "Bands cover"}
 
 
 def cox_effect(table: pd.DataFrame, patients: pd.DataFrame, by_age: bool) -> Floats:
@@ -97,14 +94,14 @@ def score(world: World, seed: int) -> list[Row]:
         / 2,
         "width": 100 * np.mean(curves.difference.high[:, -1] - curves.difference.low[:, -1]),
     }
-    return [{"world": _name(world), **row}]
+    return [{"world": name_of(world), **row}]
 
 
-def _name(world: World) -> str:
+def name_of(world: World) -> str:
     return f"{world.effect}, {world.confounding}{', frail drop out' * world.frail_drop_out}{', uneven' * world.uneven}"
 
 
-def _judge(world: World, seed: int, roles: dict[str, Any], lacking: str | None = None) -> Row:
+def judge(world: World, seed: int, roles: dict[str, Any], lacking: str | None = None) -> Row:
     """The difference and each arm's risk at the horizon, in 100."""
     files = dict(zip(("trial", "cohort"), world.draw(seed), strict=True))
     if lacking:
@@ -123,17 +120,15 @@ def _judge(world: World, seed: int, roles: dict[str, Any], lacking: str | None =
     }
 
 
-def _figures(row: pd.Series) -> list[str]:
-    return [f"{row[name]:.0%}" if name in ("covers", "bands") else f"{row[name]:.1f}" for name in _FIGURES]
+def figures(row: pd.Series) -> list[str]:
+    return [f"{row[name]:.0%}" if name in ("covers", "bands") else f"{row[name]:.1f}" for name in FIGURES]
 
 
 def score_records(name: str, seed: int) -> list[Row]:
     """With the columns that say how the records were kept, and without them."""
     world, lacking = _RECORDS[name]
-    untold = _judge(world, seed, ROLES | {"event_value": 1}, lacking)
-    return [
-        {"case": name, **_judge(world, seed, world.roles, lacking), **{f"untold {k}": v for k, v in untold.items()}}
-    ]
+    untold = judge(world, seed, ROLES | {"event_value": 1}, lacking)
+    return [{"case": name, **judge(world, seed, world.roles, lacking), **{f"untold {k}": v for k, v in untold.items()}}]
 
 
 def records(draws: int, first_seed: int, jobs: int) -> None:
@@ -141,11 +136,11 @@ def records(draws: int, first_seed: int, jobs: int) -> None:
     means = score_all(score_records, cases, jobs).groupby("case", sort=False).mean()
     print(f"Records as registries keep them, {draws} draws each\n")
     print_table(
-        ["Case", *_FIGURES.values(), "Not told: error", "covers", "risk is off by"],
+        ["Case", *FIGURES.values(), "Not told: error", "covers", "risk is off by"],
         (
             [
                 name,
-                *_figures(row),
+                *figures(row),
                 f"{row['untold error']:.1f}",
                 f"{row['untold covers']:.0%}",
                 f"{row['untold risk']:.1f}",
@@ -155,38 +150,10 @@ def records(draws: int, first_seed: int, jobs: int) -> None:
     )
 
 
-def score_priors(world: World, seed: int, changes: list[str]) -> list[Row]:
-    """A change is a factor on every prior SD, or a term to leave out."""
-    rows = []
-    for change in changes:
-        factor = float(change[1:]) if change.startswith("×") else 1.0
-        kept = {term: belief for term, belief in priors.BELIEFS.items() if " ".join(term) != change}
-        with (
-            mock.patch.dict(priors.BELIEFS, kept, clear=True),
-            mock.patch.dict(priors.SD, {name: factor * sd for name, sd in priors.SD.items()}),
-            mock.patch.dict(selection.SD, {name: factor * sd for name, sd in selection.SD.items()}),
-        ):
-            rows.append({"change": change, "world": _name(world), **_judge(world, seed, world.roles)})
-    return rows
-
-
-def sensitivity(draws: int, first_seed: int, jobs: int, terms: bool) -> None:
-    changes = ["×1", "×0.5", "×2", *(" ".join(term) for term in priors.BELIEFS if terms and term[1] != "constant")]
-    worlds = [world for title, own in _TABLES.items() for world in own if "fail" not in title]
-    cases = [(world, seed, changes) for (world, _), seed in zip(product(worlds, range(draws)), count(first_seed))]
-    means = score_all(score_priors, cases, jobs).groupby(["change", "world"], sort=False).mean()
-    rows = []
-    for change in changes:
-        ratios = (means.loc[change] / means.loc["×1"])[["error", "risk"]].max(axis=1)
-        rows.append([change, *_figures(means.loc[change].mean()), f"{ratios.idxmax()}: {ratios.max():.2f}"])
-    print(f"With every prior SD scaled, or without one term, {draws} draws of each world where the assumptions hold\n")
-    print_table(["Change", *_FIGURES.values(), "Largest rise of either error"], rows)
-
-
 def accuracy(draws: int, first_seed: int, jobs: int) -> None:
     print("Among the excluded: the mean squared error of the difference in 100 at the horizon, then 95% intervals.\n")
     seeds = count(first_seed)
-    for title, worlds in _TABLES.items():
+    for title, worlds in TABLES.items():
         scores = score_all(score, [(world, next(seeds)) for world in worlds for _ in range(draws)], jobs)
         means = scores.groupby("world", sort=False).mean()
         means.loc["All"] = means.mean()
@@ -227,14 +194,11 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--rows", type=int, nargs="+", help="sizes of cohort to time")
     parser.add_argument("--adjust", type=int, default=0, help="how many columns a timed cohort is adjusted for")
-    parser.add_argument("--priors", choices=["scale", "terms"], help="halve and double them; or also drop each term")
     parser.add_argument("--records", action="store_true", help="only competing events, late entry, clusters, adjusting")
     options = parser.parse_args()
     if options.rows:
         header = ["Cohort", "Study, s", "Fit, s", "Checks, s", "Answer for every row, s", "Peak MB"]
         print_table(header, [in_fresh_process(cost, rows, options.adjust) for rows in options.rows])
-    elif options.priors:
-        sensitivity(options.draws, options.seed, options.jobs, options.priors == "terms")
     else:
         for table in [records] if options.records else [accuracy, records]:
             table(options.draws, options.seed, options.jobs)

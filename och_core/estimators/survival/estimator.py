@@ -1,5 +1,6 @@
 """A fitted time to an event, which answers as the yes/no outcome "free of the event" at one time."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -16,13 +17,17 @@ from och_core.estimators.survival.survival_curves import Survival, survival_curv
 
 
 class SurvivalEstimator(Estimator):
-    """Answers at `time`, by default the horizon. `hazards` is its whole state."""
+    """Answers at `time`, by default the horizon. `hazards` is its whole state, or fits that when first asked."""
 
-    def __init__(self, profile: Profile, hazards: Hazards, time: float | None = None) -> None:
-        self.profile, self.hazards = profile, hazards
+    def __init__(self, profile: Profile, hazards: Hazards | Callable[[], Hazards], time: float | None = None) -> None:
+        self.profile, self._hazards = profile, hazards
         self.method = "trial only" if profile.trial_only else "robust"
         self.time = self.follow_up.horizon if time is None else time
         self._latest: tuple[Floats, ArmEstimates] | None = None
+
+    @property
+    def hazards(self) -> Hazards:
+        return self._hazards() if callable(self._hazards) else self._hazards
 
     @property
     def follow_up(self) -> FollowUp:
@@ -43,7 +48,7 @@ class SurvivalEstimator(Estimator):
         """The same fit, answering at another time up to the horizon."""
         (time,) = self._checked([time]).tolist()
         outcome = replace(self.profile.outcome, time_point=self.follow_up.labels(time).time_point)
-        return SurvivalEstimator(replace(self.profile, outcome=outcome), self.hazards, time)
+        return SurvivalEstimator(replace(self.profile, outcome=outcome), self._hazards, time)
 
     @single_threaded
     def survival(self, values: Floats, times: Any = None, level: float = 0.95) -> Survival:

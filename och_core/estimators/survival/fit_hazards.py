@@ -9,7 +9,7 @@ from och_core.domain.covariates import column_owners
 from och_core.domain.profile import Profile
 from och_core.domain.records import COMPETING, Sample
 from och_core.errors import InputError
-from och_core.estimators.base import Estimator, Progress
+from och_core.estimators.base import Progress
 from och_core.estimators.regions import beyond_trial, regions
 from och_core.estimators.survival.averages import Group
 from och_core.estimators.survival.causes import CauseFit, fit_cause
@@ -34,14 +34,17 @@ class SurvivalFit:
     cohort: Sample
     causes: tuple[CauseFit, ...]
 
+    @property
+    def trial_alone(self) -> SurvivalEstimator:
+        """What confirms verdicts. It is fitted when it or the checks first need it."""
+        return SurvivalEstimator(self.estimator.profile, lambda: self._trial_hazards)
+
     @once
     @single_threaded
-    def trial_alone(self) -> Estimator:
-        """What confirms verdicts. The checks use the same fit."""
+    def _trial_hazards(self) -> Hazards:
         design, kept = self.estimator.hazards.design.without_regions()
         own, *competing = (cause.trial_alone.only(kept) for cause in self.causes)
-        hazards = Hazards(design, own.coefficients, own.covariance, competing=next(iter(competing), None))
-        return SurvivalEstimator(self.estimator.profile, hazards)
+        return Hazards(design, own.coefficients, own.covariance, competing=next(iter(competing), None))
 
 
 @single_threaded

@@ -15,7 +15,7 @@ from och_core.estimators.survival.priors import HazardPrior
 _MOST_STEPS = 60
 _MOST_HALVINGS = 30
 _SWEEPS_PER_STEP = 3
-_DAMPING = 0.8
+_DAMPING = 0.9
 _CANDIDATES = np.linspace(0, 1, 17)
 # After a step this short, in squared posterior SDs, another would change no answer that is shown.
 _SETTLED = 0.1

@@ -63,9 +63,9 @@ def test_the_paper_gives_nearly_the_answer_of_its_rows_and_no_more_certainty(tab
     assert np.array_equal(load(from_paper.to_bytes()).verdict(OLD), from_paper.verdict(OLD))
 
 
-@pytest.mark.parametrize(("ratio", "confirmed"), [((0.5, 0.42, 0.6), True), ((0.8, 0.5, 1.28), False)])
+@pytest.mark.parametrize(("ratio", "confirmed"), [((0.5, 0.42, 0.6), True), ((0.6, 0.3, 1.2), False)])
 def test_a_hazard_ratio_alone_says_nothing_of_the_arms_and_alone_confirms(tables, study_of, ratio, confirmed):
     model = fit(study_of(PublishedTrial((900, 900), {}, {"years": Result(hazard_ratio=ratio)}), tables[1]))
     assert all(np.isnan(side.trial.value) for side in model.evidence.hull.arms)
     verdict = model.verdict({"age": 55, "male": 1, "marker": 0, "weight": 80})
-    assert (verdict.sign[0], verdict.confirmed[0]) == (1, confirmed) or not (confirmed or verdict.sign[0])
+    assert (verdict.sign[0], verdict.confirmed[0]) == (1, confirmed)

@@ -103,7 +103,7 @@ def test_a_study_file_keeps_both_causes(competing):
 
 def test_late_entry_agrees_with_lifelines_and_is_not_taken_for_confounding():
     world = World(late_entry=True)
-    trial, cohort = world.draw(9_002, trial=2_000, cohort=5_000)
+    trial, cohort = world.draw(9_002, trial=2_000, cohort=2_500)
     model, ignoring = (fit(Study(trial, cohort, **roles)) for roles in (world.roles, ROLES))
     assert model.evidence.bias.low < 0 < model.evidence.bias.high
     assert ignoring.evidence.bias.low > 0
@@ -113,7 +113,8 @@ def test_late_entry_agrees_with_lifelines_and_is_not_taken_for_confounding():
     assert np.allclose(panel.arms[1].observed[1:], theirs.predict(panel.times[1:]))
     assert model.evidence.survival.verdict == "passed"
 
-    cox = CoxPHFitter().fit(cohort, "years", "died", entry_col="entry")
+    months = cohort.assign(years=np.ceil(24 * cohort["years"]) / 24, entry=np.floor(24 * cohort["entry"]) / 24)
+    cox = CoxPHFitter().fit(months, "years", "died", entry_col="entry")
     cohort_alone = model.single_source_effects(OLD)[1]
     control, treated = (cox.predict_survival_function(OLD.assign(arm=arm), [5]).to_numpy() for arm in (0, 1))
     assert cohort_alone.mean() == pytest.approx(np.mean(treated - control), abs=0.025)

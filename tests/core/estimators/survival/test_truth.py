@@ -1,5 +1,7 @@
 """The method against known truths, on seeds that the benchmark does not use."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -68,6 +70,18 @@ def test_the_trial_overrules_a_cohort_that_points_the_wrong_way(study_of):
     model = fit(study_of(trial, cohort.assign(arm=1 - cohort["arm"])))
     assert model.effect(YOUNG).mean() == pytest.approx(true_effect(World(), YOUNG).mean(), abs=0.03)
     assert model.evidence.bias.high < 0
+
+
+def test_a_large_trial_sees_a_bias_that_varies_along_a_covariate(study_of):
+    world = World("holds", "by marker")
+    model = fit(study_of(*world.draw(7_008, trial=15_000, cohort=15_000)))
+    low, high = (YOUNG.assign(marker=marker) for marker in (-1, 1))
+    true, fitted, in_cohort = (
+        np.mean(effect(high) - effect(low))
+        for effect in (partial(true_effect, world), model.effect, lambda some: model.single_source_effects(some)[1])
+    )
+    assert in_cohort - true > 0.06
+    assert abs(fitted - true) < (in_cohort - true) / 2
 
 
 def test_drop_out_that_follows_the_covariates_misleads_kaplan_meier_but_not_the_curves(study_of):
