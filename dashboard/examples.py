@@ -18,10 +18,7 @@ _FROM_A_PAPER = "_from_a_paper"
 EXAMPLES = ("depression", "periodontal", "pancreatitis", "breast_cancer", f"breast_cancer{_FROM_A_PAPER}")
 READY_FITTED = ASSETS / "examples" / EXAMPLES[0] / "study.och"
 _TABLE_ONE = ("age", "meno", "nodes", "size", "grade", "er", "pgr")
-_NOT_PUBLISHED = (
-    "Here the trial's rows are not used, only figures such as a paper would give. This project computed them from the "
-    "rows; they are not those that the authors published."
-)
+_NOT_PUBLISHED = "The trial's figures here are not the published ones: this project computed them from the rows."
 
 
 def example_file(name: str, side: str) -> bytes:

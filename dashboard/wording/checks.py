@@ -67,7 +67,8 @@ def rehearsal_finding(model: Model) -> Finding:
     check, terms = model.evidence.rehearsal, Terms(model.profile)
     if check is None:
         too_small = "This could not be checked: the trial is too small to hide a part of it."
-        return Finding.of(model, "rehearsal", NEEDS_ROWS if model.profile.reported else too_small)
+        detail = "A rehearsal hides the patients at one edge of the trial, and predicts their effect from the rest."
+        return Finding.of(model, "rehearsal", NEEDS_ROWS if model.profile.reported else too_small, detail=detail)
     verdict = {
         "passed": "Yes, in a rehearsal: a hidden part of the trial was predicted within chance.",
         "caution": "Perhaps not: in a rehearsal, a hidden part of the trial was only just predicted.",

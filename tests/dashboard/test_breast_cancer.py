@@ -58,12 +58,12 @@ def test_the_check_is_drawn_and_worded_from_the_same_figures(model):
     )
 
 
-@pytest.mark.parametrize(("better", "favoured"), [(None, "Hormone therapy"), ("lower", "No hormone therapy")])
-def test_the_verdict_turns_if_sooner_is_said_to_be_better(model, better, favoured):
+@pytest.mark.parametrize(("better", "way"), [(None, "better"), ("lower", "worse")])
+def test_the_verdict_turns_if_sooner_is_said_to_be_better(model, better, way):
     said = model.reworded(model.setup.with_outcome(0, better=better))
     typical = tuple(span.typical for span in said.sliders.spans)
     (outlook,) = Outlook.of_each(said, said.sliders, [typical], Goal("at least", 1))
-    assert PatientWords(outlook).judgement == f"{favoured} does better"
+    assert PatientWords(outlook).conclusion == f"Hormone therapy does {way}."
 
 
 def test_from_the_rows_and_from_a_papers_figures_it_agrees_within_the_intervals(model):

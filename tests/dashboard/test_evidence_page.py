@@ -9,6 +9,7 @@ import pytest
 
 from dashboard.figures import curve_match as figures
 from dashboard.figures.selection import who_was_treated
+from dashboard.figures.svg import svg
 from dashboard.figures.tipping import tipping
 from dashboard.session import OPENED
 from dashboard.wording.checks import findings
@@ -174,3 +175,10 @@ def test_the_tipping_point_is_the_excluded_patients_own_and_otherwise_the_groups
     assert "patient on screen" in str(own) and "excluded patients on average" in str(group)
     marked = next(trace for trace in tipping(own).data if trace.name.startswith("Tipping point"))
     assert marked.x == (own.tipping_point,)
+
+
+def test_a_group_with_one_arm_too_small_is_drawn_without_its_gap(picky):
+    check = picky.evidence.selection
+    along = replace(check.along[0], fitter=(Interval(*[np.nan] * 3), *check.along[0].fitter[1:]))
+    figure = who_was_treated(picky.profile, replace(check, along=(along,)))
+    assert np.isfinite(figure.layout.yaxis2.range).all() and "nan" not in svg(figure, "")

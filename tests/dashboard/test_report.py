@@ -13,7 +13,7 @@ from dashboard.figures.style import line, styled
 from dashboard.figures.svg import svg
 from dashboard.wording.analysis import patient_flow
 from dashboard.wording.checks import findings
-from och_core import fit
+from och_core import PublishedTrial, Result, fit
 
 MARKUP = '<img src="x">&amp;'
 
@@ -63,6 +63,25 @@ def test_the_flow_adds_up(study, clinic):
     counts = [int(cells["Trial"].replace("−", "-")) for cells in patient_flow(study.profile).values()]
     young = clinic.tables()[0]["age"] <= 55
     assert counts[:3] == [240, -(~young).sum(), -young[:7].sum()] and sum(counts[:3]) == sum(counts[3:])
+
+
+def test_a_paper_with_only_a_difference_is_held_against_the_hull_by_that(clinic):
+    paper = PublishedTrial((120, 120), results={"week_12": Result(difference=(-1.2, -2.2, -0.2))}, citation="A paper")
+    text = html.unescape(report(fit(clinic.study(paper, rules=["age above 60"]))))
+    assert "so the difference is compared" in text and "it needs the trial's rows" in text
+    assert not re.search(r"\bnan\b", text)
+
+
+def test_competing_events_and_clusters_are_named_and_nobody_who_died_is_called_alive(clinic):
+    rng, tables = np.random.default_rng(0), clinic.tables(0, 150, 300)
+    for table in tables:
+        table["days"], table["status"] = rng.integers(1, 900, len(table)), rng.integers(0, 3, len(table))
+        table["site"] = table.index % 15
+    roles = {"outcome": "days", "baseline": None, "event": "status", "event_value": 1, "competing_value": 2}
+    model = fit(clinic.study(*tables, **roles, horizon=365, cluster="site", event_name="death"))
+    curves = next(finding for finding in findings(model) if finding.check == "curves")
+    assert "had not had death" in curves.detail and "alive" not in curves.detail
+    assert all(words in report(model) for words in ("Aalen–Johansen", "cumulative incidence", "come in 15 clusters"))
 
 
 def test_a_picture_puts_each_value_where_its_axis_says():
