@@ -54,6 +54,9 @@ def _design(model: Model) -> Iterator[str]:
             yield f"The {side}'s patients come in {count:,} clusters. {allowed} for that."
     if (follow_up := profile.follow_up) and follow_up.has_competing:
         event, competing = follow_up.event_words, follow_up.competing_words
-        yield f"The risk of {event} is its cumulative incidence: {competing} can come first, and rules it out."
+        yield (
+            f"The risk of {event} is its cumulative incidence: {competing} can come first, and rules it out. The "
+            "effects here count those patients as without it, so read them beside the consult, which shows both."
+        )
     if profile.reported:
         yield result_in_words(profile)
