@@ -9,13 +9,15 @@ import pandas as pd
 
 from och_core.arrays import Floats, Ints, Mask
 from och_core.building.arms import read_arms
+from och_core.building.imputations import is_unfilled
 from och_core.building.measures import Measured
 from och_core.building.periods import about_switches, ends_at_switch, join_periods
 from och_core.building.row_questions import about_rows, is_ignored, several_times
 from och_core.building.sources import Source
+from och_core.clues.free_columns import FreeColumns
 from och_core.clues.rows import Finding, RowSurvey
 from och_core.domain.labels import codes_of, label_key, labels_of, name_key
-from och_core.domain.records import Records, count_repeated, merge_rows, number_patients
+from och_core.domain.records import Records, agreed_by_copies, count_repeated, merge_rows, number_patients
 from och_core.errors import InputError, counted, quoted
 from och_core.setup.issues import Issue, at
 
@@ -102,8 +104,10 @@ def gather(
 
     patient = read_identifiers(source, visit)
     findings = list(_survey(source, rows, visit, patient).findings()) if is_recorded else []
-    if findings and findings[0].patient is not None and not is_ignored(source, findings[0]):
+    if findings and findings[0].kind == "periods" and not is_ignored(source, findings[0]):
         gathered = _of_periods(source, rows, visit, findings[0])
+    elif findings and is_unfilled(source, findings[0]):
+        gathered = _of_imputations(source, rows, findings[0])
     elif patient is not None:
         gathered = _of_patients(source, rows, visit, patient, findings)
     else:
@@ -124,9 +128,9 @@ def _survey(source: Source, rows: Records, visit: Floats, patient: Ints | None) 
         factor = _time_factor(source, rows)
         own = own if factor == 1 else replace(own, after=np.round(own.after / factor, 9))
     return RowSurvey(
-        table,
-        due,
-        [name for name in table.columns[~table.columns.duplicated(False)] if name_key(name) not in used],
+        FreeColumns(
+            table, due, [n for n in table.columns[~table.columns.duplicated(False)] if name_key(n) not in used]
+        ),
         own.values,
         own.arm,
         own.after,
@@ -159,6 +163,13 @@ def _of_periods(source: Source, rows: Records, visit: Floats, finding: Finding) 
         notes.append(f"Follow-up ends at its first gap for {counted(joined.paused, 'patient')} of the {side}.")
     issues = tuple(about_switches(source, finding, joined.switches))
     return Gathered(joined.records, due[joined.first], np.ones(len(joined.first), dtype=bool), tuple(notes), issues)
+
+
+def _of_imputations(source: Source, rows: Records, finding: Finding) -> Gathered:
+    assert finding.patient is not None
+    firsts = np.unique(finding.patient, return_index=True)[1]
+    note = f"Values that differ between the {source.side}'s imputed copies ('{finding.column}') are taken as missing."
+    return Gathered(agreed_by_copies(rows, finding.patient), firsts, np.ones(len(firsts), dtype=bool), (note,))
 
 
 def _of_patients(source: Source, rows: Records, visit: Floats, patient: Ints, findings: Sequence[Finding]) -> Gathered:

@@ -12,6 +12,7 @@ from och_core.building.sources import Source
 from och_core.domain.labels import is_number, label_key, label_text, labels_of, recoded
 from och_core.errors import quoted
 from och_core.limits import MAX_OUTCOME_LEVELS
+from och_core.once import once
 from och_core.setup.issues import Issue, Option, Place, ask
 from och_core.setup.plain import PlainSetup
 
@@ -40,10 +41,11 @@ class Column:
         seen = dict(self.source.file.seen).get(self.name)
         return len(seen) <= 2 if seen is not None else self.values.nunique() <= 2
 
-    @property
+    @once
     def labels(self) -> dict[str, str]:
         """By key. Empty for a column with too many values to be categories."""
-        return labels_of(self.values) if self.values.nunique() <= MAX_OUTCOME_LEVELS else {}
+        is_many = any(part.nunique() > MAX_OUTCOME_LEVELS for part in (self.values.iloc[:1_000], self.values))
+        return {} if is_many else labels_of(self.values)
 
 
 def share_labels(columns: Sequence[Column], place: Place) -> tuple[list[Column], list[Issue]]:

@@ -6,11 +6,12 @@ from itertools import islice
 import numpy as np
 
 from och_core.building.counts import COUNTS_HINT, not_counting
+from och_core.building.imputations import about_imputations, about_one_copy
 from och_core.building.periods import as_periods
 from och_core.building.sources import Source
 from och_core.clues import is_identifier_name
 from och_core.clues.likeness import chance_of_equal_rows
-from och_core.clues.rows import Finding, RowKind, names_a_measure, names_imputations
+from och_core.clues.rows import Finding, RowKind, names_a_measure
 from och_core.domain.labels import labels_of, matching_columns
 from och_core.domain.records import Records
 from och_core.errors import counted, quoted
@@ -22,7 +23,6 @@ _NO_COUNTS = (
     "behind them, use those columns as patient details or adjust for them."
 )
 _MANY_COPIES = 4
-_ONE_COPY = "One copy takes its filled-in values for real ones, so its intervals are somewhat too narrow."
 
 
 def about_rows(source: Source, findings: Sequence[Finding], rows: Records) -> Iterator[Issue]:
@@ -30,7 +30,7 @@ def about_rows(source: Source, findings: Sequence[Finding], rows: Records) -> It
     if source.setup.published is not None and source.side == "trial":
         return
     yield from islice((issue for found in findings for issue in _QUESTIONS[found.kind](source, found)), 1)
-    yield from (*_about_given_counts(source, rows), *_about_one_copy(source))
+    yield from (*_about_given_counts(source, rows), *about_one_copy(source))
     if source.file.patient is None and source.copies is None and not findings:
         yield from _about_identifiers(source)
 
@@ -74,34 +74,6 @@ def _periods(source: Source, finding: Finding) -> Iterator[Issue]:
     joined = Option(f"Join the {side}'s periods, which start at '{start}'", as_periods(source, finding))
     as_is, hint = f"Ignore '{start}': each row is another patient", f"If so, give entry={start!r}."
     yield from ask(source.setup, _key(source, finding), source.place("entry"), text, joined, as_is=as_is, hint=hint)
-
-
-def _imputations(source: Source, finding: Finding) -> Iterator[Issue]:
-    side, name, labels = source.side, str(finding.column), labels_of(source.table[finding.column])
-    copies = [label for key, label in labels.items() if key != "0"]
-    advice = "The original rows are the honest choice." if "0" in labels else f"Better, load the original. {_ONE_COPY}"
-    text = (
-        f"The {side} seems to hold {len(copies)} imputed copies of each patient, numbered in '{name}'. Used together, "
-        f"they count as so many patients, and every interval is far too narrow. Keep one set of rows. {advice}"
-    )
-    kept = {labels["0"]: "the original rows"} if "0" in labels else {}
-    options = (
-        Option(
-            f"Keep only {what}: '{label}' in '{name}'",
-            source.setup.with_file(side, keep=dict(source.file.keep) | {name: (label,)}),
-        )
-        for label, what in (kept | {copies[0]: "one copy"}).items()
-    )
-    as_is, hint = f"'{name}' numbers no copies: use all rows", f"Give keep={{{name!r}: {next(iter(labels.values()))}}}."
-    place = Place("rows", side, column=name)
-    return ask(source.setup, _key(source, finding), place, text, *options, as_is=as_is, hint=hint)
-
-
-def _about_one_copy(source: Source) -> Iterator[Issue]:
-    for name, values in (*source.file.keep, *source.columns.keep):
-        if names_imputations(name) and values != ("0",):
-            text = f"The {source.side}'s rows are an imputed copy ('{name}'). {_ONE_COPY}"
-            yield Issue("warning", Place("rows", source.side, column=name), text)
 
 
 def _measures(source: Source, finding: Finding) -> Iterator[Issue]:
@@ -224,7 +196,7 @@ def _clusters(source: Source, finding: Finding) -> Iterator[Issue]:
 
 _QUESTIONS: dict[RowKind, Callable[[Source, Finding], Iterator[Issue]]] = {
     "periods": _periods,
-    "imputations": _imputations,
+    "imputations": about_imputations,
     "measures": _measures,
     "repeats": _repeats,
     "counts": _counts,

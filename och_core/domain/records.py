@@ -123,6 +123,17 @@ def merge_rows(rows: Records, visit: Floats, patient: Ints) -> Records:
     return replace(merged, exposure=first(rows.exposure), cluster=first(rows.cluster), recorded=first(rows.recorded))
 
 
+def agreed_by_copies(rows: Records, patient: Ints) -> Records:
+    """One record for each patient, with a blank wherever their imputed copies differ."""
+    firsts, owner = np.unique(patient, return_index=True, return_inverse=True)[1:]
+    records = rows[firsts]
+    for name in ("values", "arm", "before", "after", "event", "recorded"):
+        if (part := getattr(rows, name)) is not None:
+            row, *column = np.nonzero(part != part[firsts][owner])
+            getattr(records, name)[owner[row], *column] = np.nan
+    return records if records.event is None else replace(records, after=records.after + 0 * records.event)
+
+
 def number_patients(identifiers: pd.Series, visit: Floats) -> Ints:
     """A number for each row's patient. A row without an identifier is a patient of its own."""
     if pd.api.types.is_numeric_dtype(identifiers):

@@ -78,6 +78,7 @@ def test_plain_files_draw_no_question(roles):
         count, treated = len(table), table["arm"] == "Drug"
         more = {"site": np.arange(count) % 10, "N": rng.integers(0, 4, count), "born": 2020 - table["age"]}
         more |= {"dose": treated * rng.choice([5, 10, 20, 40], count), "weight": rng.normal(75, 12, count).round(1)}
+        more |= {"IMP": 1 + treated, "imputation": np.arange(count) % 9 == 0, "codes": [[1, 2]] * count}
         return table.assign(**more, id=np.arange(count))
 
     assert review(with_more(TRIAL), with_more(COHORT), roles).issues == ()
@@ -219,6 +220,9 @@ def test_stacked_imputations(named, has_original):
     assert not questions(kept)
     assert_same(kept.study, review(original if has_original else TRIAL).study)
     assert ("too narrow" in " ".join(kept.study.warnings)) == (named and not has_original)
+    restored = answered(asked, "original rows", trial)
+    assert restored.issues == ()
+    assert_same(restored.study, review(original).study)
 
 
 @either_name
