@@ -50,8 +50,11 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
     is_time = sources[0].outcome.is_time_to_event
     are_numbers = not (is_time or outcome.levels.words)
     scaled = on_one_scale(recorded, records) if are_numbers else OneScale(tuple(records))
+    # The start of a period looks like a late entry too, so what a row is comes first.
+    about_periods = {issue.place for own in gathered for issue in own.issues if issue.place.control == "entry"}
     issues = [
-        *outcome.issues,
+        *(issue for own in gathered for issue in own.issues),
+        *(issue for issue in outcome.issues if issue.place not in about_periods),
         *scaled.issues,
         *(() if is_time else column_questions.about_measures(recorded, are_numbers)),
     ]
@@ -68,7 +71,6 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
     if scaled.is_change:
         records = [replace(own, before=np.where(own.has_before | own.has_after(), 0.0, np.nan)) for own in records]
     gathered[: len(records)] = [replace(g, records=own) for g, own in zip(gathered, records, strict=False)]
-    issues[:0] = (issue for own in gathered for issue in own.issues)
     notes = (*(text for g in gathered[: len(records)] for text in g.notes), *outcome.levels.notes)
     notes += (*outcome.notes, *scaled.notes)
     return Patients(outcome, described, adjusters, gathered[0], gathered[1], scaled.is_change, tuple(issues), notes)

@@ -67,7 +67,10 @@ class Column:
 
     @once
     def _factorised(self) -> tuple[Ints, Any]:
-        return pd.factorize(self.values)
+        try:
+            return pd.factorize(self.values)
+        except TypeError:  # Cells that hold lists or the like.
+            return pd.factorize(self.values.map(str, na_action="ignore"))
 
     @property
     def codes(self) -> Ints:
