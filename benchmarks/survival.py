@@ -21,6 +21,7 @@ from och_core.domain.results import Estimate
 from och_core.simulation.survival import AGE_LIMIT, HORIZON, ROLES, Confounding, Effect, World, people
 
 _PATIENTS = 300
+_TIMES = np.array([1.0, HORIZON])
 _RIVALS = ("Cox, trial", "Cox, trial, by age", "Cox, cohort", "Cox, cohort, by age")
 _COVERED = {"difference": "Covers: difference", "early": "at 2 years", "time": "time gained", "bands": "curves"}
 _EFFECTS: tuple[Effect, ...] = ("holds", "fades", "reverses", "flips", "wanes", "varies")
@@ -35,7 +36,11 @@ TABLES = {
         World("reverses", "fit elderly"),
         World("fades", "by age"),
     ],
-    "Less regular hazards": [World("peaks"), World("fades", "hidden", uneven=True)],
+    "Less regular hazards, and late entry that nobody declared": [
+        World("peaks"),
+        World("fades", "hidden", uneven=True),
+        World(late_entry=True),
+    ],
 }
 # Each world, and the file, if any, that counts other deaths as drop-out.
 _RECORDS: dict[str, tuple[World, str | None]] = {
@@ -98,24 +103,26 @@ def score(world: World, seed: int) -> list[Row]:
 
 
 def name_of(world: World) -> str:
-    return f"{world.effect}, {world.confounding}{', frail drop out' * world.frail_drop_out}{', uneven' * world.uneven}"
+    flags = [name.replace("_", " ") for name in ("frail_drop_out", "uneven", "late_entry") if getattr(world, name)]
+    return ", ".join([world.effect, world.confounding, *flags])
 
 
 def judge(world: World, seed: int, roles: dict[str, Any], lacking: str | None = None) -> Row:
-    """The difference and each arm's risk at the horizon, in 100."""
+    """The difference and each arm's risk at the horizon, in 100; and the difference at one year."""
     files = dict(zip(("trial", "cohort"), world.draw(seed), strict=True))
     if lacking:
         files[lacking] = files[lacking].replace({"died": {COMPETING: 0}})
     patients = people(np.random.default_rng([seed, 1]), _PATIENTS, youngest=AGE_LIMIT + 0.1)
-    truth = world.event_free(patients, np.array([HORIZON]))[..., 0]
+    early, truth = np.moveaxis(world.event_free(patients, _TIMES), 2, 0)
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        curves = fit(Study(files["trial"], files["cohort"], **roles)).survival(patients, [HORIZON])
-    effect, low, high = (100 * part[:, 0] for part in curves.difference)
+        curves = fit(Study(files["trial"], files["cohort"], **roles)).survival(patients, _TIMES)
+    effect, low, high = (100 * part[:, -1] for part in curves.difference)
     return {
         "error": np.mean((effect - 100 * (truth[1] - truth[0])) ** 2),
+        "early error": 1e4 * np.mean((curves.difference.value[:, 0] - (early[1] - early[0])) ** 2),
         "covers": _covers(curves.difference, truth[1] - truth[0]),
         "width": np.mean(high - low),
-        "risk": 100 * np.abs(np.array([curves.control, curves.treated])[..., 0] - truth).mean(),
+        "risk": 100 * np.abs(np.array([curves.control, curves.treated])[..., -1] - truth).mean(),
         "bands": np.mean([_covers(arm, own) for arm, own in zip(curves.chances, truth, strict=True)]),
     }
 

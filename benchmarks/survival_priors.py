@@ -8,7 +8,7 @@ from benchmarks.harness import Row, print_table, score_all
 from benchmarks.survival import FIGURES, TABLES, figures, judge, name_of
 from och_core.estimators import selection
 from och_core.estimators.survival import priors
-from och_core.simulation.survival import World
+from och_core.simulation.survival import ROLES, World
 
 
 def score_priors(world: World, seed: int, changes: list[str]) -> list[Row]:
@@ -22,7 +22,7 @@ def score_priors(world: World, seed: int, changes: list[str]) -> list[Row]:
             mock.patch.dict(priors.SD, {name: factor * sd for name, sd in priors.SD.items()}),
             mock.patch.dict(selection.SD, {name: factor * sd for name, sd in selection.SD.items()}),
         ):
-            rows.append({"change": change, "world": name_of(world), **judge(world, seed, world.roles)})
+            rows.append({"change": change, "world": name_of(world), **judge(world, seed, ROLES)})
     return rows
 
 
@@ -33,10 +33,10 @@ def sensitivity(draws: int, first_seed: int, jobs: int, terms: bool) -> None:
     means = score_all(score_priors, cases, jobs).groupby(["change", "world"], sort=False).mean()
     rows = []
     for change in changes:
-        ratios = (means.loc[change] / means.loc["×1"])[["error", "risk"]].max(axis=1)
+        ratios = (means.loc[change] / means.loc["×1"])[["error", "early error", "risk"]].max(axis=1)
         rows.append([change, *figures(means.loc[change].mean()), f"{ratios.idxmax()}: {ratios.max():.2f}"])
-    print(f"With every prior SD scaled, or without one term, {draws} draws of each world where the assumptions hold\n")
-    print_table(["Change", *FIGURES.values(), "Largest rise of either error"], rows)
+    print(f"With every prior SD scaled, or without one term, {draws} draws of each world\n")
+    print_table(["Change", *FIGURES.values(), "Largest rise of an error"], rows)
 
 
 def main() -> None:

@@ -77,10 +77,14 @@ class Design:
         offsets[design.columns(*IN_REGIONS, "trend")] = 0.0
         return replace(design, offsets=offsets)
 
-    def without_regions(self) -> tuple["Design", Ints]:
-        """With the positions of the coefficients that remain."""
+    def within(self, trial: Floats) -> tuple["Design", Ints]:
+        """Without regions, and with the positions of the coefficients that remain.
+
+        A category that the rows `trial` lack counts as theirs do. Curves keep their knots.
+        """
         kept = np.setdiff1d(np.arange(self.size), self.columns(*IN_REGIONS))
-        return replace(self, regions=(), offsets=self.offsets[kept[: -self.intervals]]), kept
+        warps = np.where(np.isin(np.arange(len(self.warps)), self.curved)[:, None], self.warps, warp_knots(trial))
+        return replace(self, warps=warps, regions=(), offsets=self.offsets[kept[: -self.intervals]], clamped=True), kept
 
     def features(self, x: Floats) -> Floats:
         """Rows by features. They are laid out feature by feature, which is several times quicker to fill."""

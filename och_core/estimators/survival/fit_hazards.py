@@ -42,7 +42,7 @@ class SurvivalFit:
     @once
     @single_threaded
     def _trial_hazards(self) -> Hazards:
-        design, kept = self.estimator.hazards.design.without_regions()
+        design, kept = self.estimator.hazards.design.within(self.trial.x)
         own, *competing = (cause.trial_alone.only(kept) for cause in self.causes)
         return Hazards(design, own.coefficients, own.covariance, competing=next(iter(competing), None))
 

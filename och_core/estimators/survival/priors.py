@@ -16,7 +16,7 @@ Shape = Kind | Literal["constant", "time"]
 Size = Literal["vague", "large", "medium", "small"]
 Odds = Literal["certain", "likely", "possible", "rare"]
 
-# Every hand-set number of the method is in these three tables. SDs are on the log hazard.
+# On the log hazard. Past the files' range, each arm may "drift" by so much per covariate SD.
 SD: dict[Size | Literal["drift"], float] = {"vague": 10.0, "large": 1.5, "medium": 0.6, "small": 0.35, "drift": 0.25}
 # A term is all but absent, moderate or at its full size: these shares of its SD, with these chances.
 SHARES = (0.04, 0.33, 1.0)

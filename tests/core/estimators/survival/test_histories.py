@@ -113,11 +113,9 @@ def test_late_entry_agrees_with_lifelines_and_is_not_taken_for_confounding():
     assert np.allclose(panel.arms[1].observed[1:], theirs.predict(panel.times[1:]))
     assert model.evidence.survival.verdict == "passed"
 
-    months = cohort.assign(years=np.ceil(24 * cohort["years"]) / 24, entry=np.floor(24 * cohort["entry"]) / 24)
-    cox = CoxPHFitter().fit(months, "years", "died", entry_col="entry")
-    cohort_alone = model.single_source_effects(OLD)[1]
-    control, treated = (cox.predict_survival_function(OLD.assign(arm=arm), [5]).to_numpy() for arm in (0, 1))
-    assert cohort_alone.mean() == pytest.approx(np.mean(treated - control), abs=0.025)
+    cox, some = CoxPHFitter().fit(cohort, "years", "died", entry_col="entry"), cohort[ROLES["covariates"]].head(300)
+    control, treated = (cox.predict_survival_function(some.assign(arm=arm), [5]).to_numpy() for arm in (0, 1))
+    assert model.single_source_effects(some)[1].mean() == pytest.approx(np.mean(treated - control), abs=0.015)
 
 
 def test_follow_up_cut_into_periods_gives_the_same_answer(tables, model):

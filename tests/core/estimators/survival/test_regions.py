@@ -45,3 +45,10 @@ def test_a_side_past_the_trial_is_a_region_unless_a_rule_explains_it(tables, stu
     assert ruled.cuts[0].threshold == 65
     _, unruled = regions_of(study_of(trial.query("male == 1"), cohort))
     assert np.array_equal(unruled.step(cohort[ROLES["covariates"]].to_numpy())[:, 0], cohort["male"] == 0)
+
+
+def test_the_trial_confirms_for_a_category_that_it_left_out_what_it_shows_for_its_own(study_of):
+    trial, cohort = World().draw(7_011, trial=2_000, cohort=2_000)
+    witness = fit(study_of(trial.query("male == 1"), cohort, rules=["age above 65", "male is 0"])).trial_alone
+    woman, man = np.array([[[55.0, 0, 0, 80]], [[55.0, 1, 0, 80]]])
+    assert witness.effect(woman) == witness.effect(man) > 2 * witness.effect_variance(woman) ** 0.5
