@@ -20,6 +20,7 @@ from och_core.estimators.selection import learn_selection
 from och_core.estimators.survival.fit_hazards import fit_survival, paper_refusal
 from och_core.estimators.trial_only import fit_trial_only
 from och_core.model import Model, combine
+from och_core.storage.room import require_room
 from och_core.study import Study
 
 RECOMMENDED = "robust"
@@ -55,11 +56,13 @@ def fit_each(study: Study, methods: Iterable[str], *, progress: Progress | None 
     report = progress or (lambda *_: None)
     names = {method: _known(method) for method in methods}
     studies = (study, *study.others)
-    if study.profile.reported and (others := set(names.values()) - {RECOMMENDED}):
+    others = set(names.values()) - {RECOMMENDED}
+    if study.profile.reported and others:
         raise InputError(
             f"The method {quoted(sorted(others))} regresses on each trial patient's row, and a published paper has "
             f"only averages. Use the recommended method, '{RECOMMENDED}'."
         )
+    require_room(studies, with_rows=bool(others))
     by_outcome = [
         list(_fit_outcome(each, list(names.values()), _share(report, i, len(studies))))
         for i, each in enumerate(studies)

@@ -1,7 +1,7 @@
 """The outcome: its type, its bounds, and the grid on which its densities live."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -19,6 +19,7 @@ Kind = Literal["benefit", "harm"]
 
 _MOST_LEVELS_DETECTED = 12
 _GRID_POINTS = 301
+_BLURRED_SHARE = 0.015
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Scale:
     Densities live on `low` to `high`; `levels` are the values of a discrete outcome, and
     `level_names` their words. `piled` says for each end whether patients heap up on it. `codes` are the
     files' own words for levels that have been renamed. A change from baseline (`is_change`) is zero before treatment.
+    Where an even grid would blur a heap or a crowd, `bulk` has the middle and the width of the values off the bounds.
     """
 
     type: OutcomeType
@@ -54,6 +56,7 @@ class Scale:
     level_names: tuple[str, ...] = ()
     codes: tuple[str, ...] = ()
     is_change: bool = False
+    bulk: tuple[float, float] | None = None
 
     @property
     def is_discrete(self) -> bool:
@@ -61,7 +64,12 @@ class Scale:
 
     @once
     def grid(self) -> Floats:
-        return np.array(self.levels) if self.is_discrete else np.linspace(self.low, self.high, _GRID_POINTS)
+        if self.is_discrete or self.bulk is None:
+            return np.array(self.levels) if self.is_discrete else np.linspace(self.low, self.high, _GRID_POINTS)
+        # Each bound has a narrow cell of its own, and the other cells grow with their distance from the bulk.
+        (middle, width), inner = self.bulk, np.array([self.low + 2 * self.heap_width, self.high - 2 * self.heap_width])
+        steps = np.linspace(*np.arcsinh((inner - middle) / width), _GRID_POINTS - 2)
+        return np.concatenate([[self.low], middle + width * np.sinh(steps), [self.high]])
 
     @once
     def edges(self) -> Floats:
@@ -77,6 +85,8 @@ class Scale:
     @property
     def heap_width(self) -> float:
         """How wide a heap of patients on a bound is drawn, since a density cannot hold a point mass."""
+        if self.bulk:
+            return max(0.5 * self.whole_numbers, self.bulk[1] / _GRID_POINTS)
         return max(0.5 * self.whole_numbers, 0.01 * (self.high - self.low))
 
     @once
@@ -120,7 +130,7 @@ def describe_scale(
         levels = np.arange(np.ceil(low), np.floor(high) + 1) if fill_gaps else seen
         low, high = levels[0], levels[-1]
     named = [words.get(level) or label_text(level) for level in levels]
-    return Scale(
+    scale = Scale(
         type=type,
         low=float(low),
         high=float(high),
@@ -133,6 +143,17 @@ def describe_scale(
         levels=tuple(levels.tolist()),
         level_names=("No", "Yes") if named == ["0", "1"] else tuple(named),
     )
+    return scale if scale.is_discrete else replace(scale, bulk=_bulk(scale, values))
+
+
+def _bulk(scale: Scale, values: Floats) -> tuple[float, float] | None:
+    """None unless more than a few patients who are not on a bound would be drawn in its heap."""
+    between = values[(scale.low < values) & (values < scale.high)]
+    near = np.array([between - scale.low, scale.high - between]) <= scale.heap_width
+    if near[np.array(scale.piled)].sum() <= _BLURRED_SHARE * len(values):
+        return None
+    lower, middle, upper = np.quantile(between, [0.25, 0.5, 0.75]).tolist()
+    return middle, max(upper - lower, scale.heap_width / _GRID_POINTS) / 2
 
 
 def _detect_type(seen: Floats, whole: bool) -> OutcomeType:

@@ -16,15 +16,17 @@ def recorded_stretches(scale: Scale, outcomes: Floats) -> Floats:
     """Starts and ends, by outcomes, counted in the grid's cells. None is narrower than about one cell."""
     if scale.is_discrete:
         return np.searchsorted(scale.edges[1:-1], outcomes) + np.array([[0.0], [1.0]])
-    half = max(rounding_step(outcomes), scale.cell_widths[1], float(scale.whole_numbers)) / 2
+    cell = np.interp(outcomes, scale.grid[1:-1], scale.cell_widths[1:-1])
+    half = np.maximum(max(rounding_step(outcomes), float(scale.whole_numbers)), cell) / 2
     start, end = outcomes - half, outcomes + half
-    # A heap on a bound is drawn with some width, and the outcomes within it cannot be told apart.
+    # A heap on a bound is drawn with some width. Outcomes within it cannot be told apart, and no other reaches into it.
+    lowest, highest = scale.low + scale.heap_width, scale.high - scale.heap_width
     if scale.piled[0]:
-        heaped = outcomes <= scale.low + scale.heap_width
-        start[heaped], end[heaped] = scale.low, np.maximum(end[heaped], scale.low + scale.heap_width)
+        heaped = outcomes <= lowest
+        start, end = np.where(heaped, scale.low, np.maximum(start, lowest)), np.where(heaped, lowest, end)
     if scale.piled[1]:
-        heaped = outcomes >= scale.high - scale.heap_width
-        start[heaped], end[heaped] = np.minimum(start[heaped], scale.high - scale.heap_width), scale.high
+        heaped = outcomes >= highest
+        start, end = np.where(heaped, highest, start), np.where(heaped, scale.high, np.minimum(end, highest))
     return in_cells(scale, np.array([start, end]))
 
 

@@ -18,9 +18,8 @@ from och_core.estimators.base import Estimator
 from och_core.estimators.clusters import clustering
 from och_core.estimators.robust.shapes import Shape, tilt
 
-# Prior SDs of all slopes together, in outcome SDs or log-odds: shared by the arms, and between them.
-_PROGNOSIS_SDS = (0.1, 0.5, 1.5)
-_MODIFIER_SDS = (0.1, 0.3, 0.9)
+# Rival prior SDs of all slopes together, in outcome SDs or log-odds: of those shared by the arms, and those between.
+SD = {"slight": 0.1, "moderate": 0.35, "strong": 1.2}
 _LEVEL_SD = 10.0
 # The doubt that remains in an arm with no events, in patients squared. It gives about Newcombe's interval.
 _RARE_EVENT_DOUBT = 1.5
@@ -114,7 +113,7 @@ def fit_trial_only(profile: Profile, trial: Sample) -> TrialOnlyEstimator:
     features, width = limits.features(x, trial.arm), x.shape[1]
     priors = [
         np.repeat([_LEVEL_SD**2, shared**2 / width, between**2 / width], [2, width, width])
-        for shared, between in product(_PROGNOSIS_SDS, _MODIFIER_SDS)
+        for shared, between in product(SD.values(), repeat=2)
     ]
     if scale.type == "binary":
         fits = [_logistic(features, trial.after == scale.high, prior) for prior in priors]

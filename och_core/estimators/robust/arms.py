@@ -7,31 +7,25 @@ from och_core.estimators.averaging import Block
 from och_core.estimators.regression import Posterior, Prior, Sums, regress
 from och_core.estimators.robust.basis import Basis
 
-# The penalty on each family's prior variance. Terms that were picked from many have the highest.
-_PENALTY = {"constant": 0.0, "linear": 0.1, "index": 0.1, "product": 1.0, "pair": 1.0}
-_CURVE_PENALTY = 0.5
-# What a term pays on top to modify the effect, since few do.
-_MODIFIER_PENALTY = 2.0
-# A dropped group keeps this much variance, in units of noise per row: not seen is not ruled out.
-_FLOOR = {"constant": 1.0, "linear": 0.5}
-_CURVE_FLOOR = 0.1
+# The penalty on a term's prior variance. Interactions were picked from many, and few terms modify the effect.
+PENALTY = {"line": 0.1, "curve": 0.5, "interaction": 1.0, "modifier": 2.0}
+# A dropped term keeps this much variance, in units of noise per row: not seen is not ruled out.
+FLOOR = {"line": 0.5, "curve": 0.1, "interaction": 0.1}
 _MODIFIER_FLOOR_SHARE = 0.25
+_KINDS = dict.fromkeys(("constant", "linear", "index"), "line") | dict.fromkeys(("product", "pair"), "interaction")
 
 
 def surface_prior(basis: Basis, extra_lines: int = 0) -> Prior:
-    families = [term.family for term in basis.terms] + ["index"] * extra_lines
-    return Prior(
-        np.concatenate([basis.groups, len(basis.terms) + np.arange(extra_lines)]),
-        np.array([_PENALTY.get(family, _CURVE_PENALTY) for family in families]),
-        np.array([_FLOOR.get(family, _CURVE_FLOOR) for family in families]),
-    )
+    kinds = [_KINDS.get(term.family, "curve") for term in basis.terms] + ["line"] * extra_lines
+    groups = np.concatenate([basis.groups, len(basis.terms) + np.arange(extra_lines)])
+    return Prior(groups, np.array([PENALTY[kind] for kind in kinds]), np.array([FLOOR[kind] for kind in kinds]))
 
 
 def with_contrast(prior: Prior) -> Prior:
     """For a shared surface followed by a contrast between the arms."""
     return Prior(
         np.concatenate([prior.groups, prior.groups + len(prior.floor)]),
-        np.concatenate([prior.penalty, prior.penalty + _MODIFIER_PENALTY]),
+        np.concatenate([prior.penalty, prior.penalty + PENALTY["modifier"]]),
         np.concatenate([prior.floor, prior.floor * _MODIFIER_FLOOR_SHARE]),
     )
 

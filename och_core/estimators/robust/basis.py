@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from och_core.arrays import Floats, Ints, spread
+from och_core.arrays import Floats, Ints, chunks, spread
 from och_core.estimators.features import cosines, distance_beyond, warp, warp_knots
 from och_core.estimators.regions import Region
 from och_core.once import once
@@ -21,6 +21,7 @@ _SMOOTH_DECAY = np.array([1.0, 0.6, 0.3, 0.15])
 _ROUGH_WAVES = 20
 _PAIR_WAVES = 5
 _JOINT_WAVES = 48
+_ROWS_IN_CACHE = 1_024
 _INDEX_KNOTS = np.linspace(-3, 3, 17)
 
 
@@ -91,10 +92,12 @@ class Basis:
         return (x - self.centre) / self.scale
 
     def features(self, x: Floats) -> Floats:
-        features = np.concatenate([block.T for block in self.blocks(x, self.terms)]).T
-        features -= self.offsets
-        features *= self.gains
-        return features
+        features = np.empty((self.size, len(x)))
+        for part in chunks(len(x), _ROWS_IN_CACHE):
+            some = np.concatenate([block.T for block in self.blocks(x[part], self.terms)])
+            some -= self.offsets[:, None]
+            np.multiply(some, self.gains[:, None], out=features[:, part])
+        return features.T
 
     def blocks(self, x: Floats, terms: tuple[Term, ...]) -> Iterator[Floats]:
         """Each term's features, before centring and scaling."""

@@ -32,7 +32,7 @@ from och_core.estimators.robust.reported import ReportedTrial
 from och_core.estimators.robust.trial import Observations, TrialRows
 
 Trial = TrialRows | ReportedTrial
-_PILOT_FITS = 2
+_PILOT_FITS = 1
 _UNIFORM_WEIGHTS = Moments(0.0, np.full(2, 0.5), np.eye(2) / 12)
 _WEIGHTS_OF_ONE = Moments(0.0, np.ones(2), np.zeros((2, 2)))
 

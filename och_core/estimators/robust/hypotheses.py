@@ -9,9 +9,19 @@ from scipy.special import expit, logit, ndtr
 from och_core.arrays import Floats
 from och_core.estimators.robust.splits import LEAST_WEIGHT, Draws
 
-PARAMETERS = 7
+PARAMETERS = 6
 # Positions in a frame's scatters. Only a cohort with a spread of its own before treatment has the last.
 AFTER, NORMAL, TRIAL, BEFORE = range(4)
+Kind = Literal["shift", "mixture", "between", "apart"]
+
+CHANCE_OF_KIND: dict[Kind, float] = {"shift": 0.3, "mixture": 0.3, "between": 0.25, "apart": 0.1}
+CHANCE = {"normal shapes": 0.27, "the trial's own shape": 0.05}
+# Of a logarithm or a logit: where the cohort shows the quantity, where it does not, and of how far the parts lie apart.
+SD = {"shown": 0.1, "unshown": 0.25, "distance": 0.5}
+# How far apart the parts typically lie: "between", as a share of the cohort's change, and "apart", in SDs.
+_BETWEEN, _APART = 0.7, 1.6
+# Widths are mostly near the cohort's, but with tails long enough for a trial that is quite unlike it.
+_TAILS = 1.2
 
 
 @dataclass(frozen=True)
@@ -28,34 +38,31 @@ class Hypothesis:
     """How the parts lie, and which shapes they have."""
 
     probability: float
-    kind: Literal["shift", "mixture", "between", "apart"]
+    kind: Kind
     responding: int
     unchanged: int
 
     def draws(self, points: Floats, landmarks: Landmarks) -> Draws:
         """The splits that standard normal `points` stand for."""
-        z_weight, z_share, z_distance, z_absorption, z_following, z_width, z_contrast = points.T
-        zero = np.zeros(len(points))
+        z_weight, z_distance, z_absorption, z_following, z_width, z_contrast = points.T
+        zero, stretch = np.zeros(len(points)), np.exp(SD["distance"] * z_distance)
         weight, share, distance = ndtr(z_weight), zero, zero
         match self.kind:
             case "mixture":
-                weight, share = expit(logit(_inside(landmarks.hull_weight)) + 0.1 * z_weight), zero + 1
+                weight, share = expit(logit(_inside(landmarks.hull_weight)) + SD["shown"] * z_weight), zero + 1
             case "between":
-                share = 0.7 * np.exp(0.6 * z_share)
+                share = _BETWEEN * stretch
             case "apart":
-                share, distance = 0.2 * z_share, 1.6 * landmarks.signed_sd * np.exp(0.4 * z_distance)
-
-        # Mostly near the cohort's width, but with tails long enough for a trial that is quite unlike it.
-        is_cohorts = self.responding == AFTER
-        width = (0.1 if is_cohorts else 0.25) * np.sinh(1.2 * z_width)
-        is_known = self.unchanged in (BEFORE, TRIAL) or self.kind == "shift"
-        contrast = (0.08 if is_known else 0.25) * np.sinh(1.2 * z_contrast)
+                distance = _APART * landmarks.signed_sd * stretch
+        is_contrast_shown = self.unchanged in (BEFORE, TRIAL) or self.kind == "shift"
+        width = SD["shown" if self.responding == AFTER else "unshown"] * np.sinh(_TAILS * z_width)
+        contrast = SD["shown" if is_contrast_shown else "unshown"] * np.sinh(_TAILS * z_contrast)
         return Draws(
             weight=_inside(weight),
             share=share,
             distance=distance,
-            absorption=ndtr(z_absorption + (1.0 if self.kind == "mixture" else 0.3)),
-            following=1 + 0.25 * z_following if is_cohorts else 0.6 + 0.4 * z_following,
+            absorption=ndtr(z_absorption + (self.kind == "mixture")),
+            following=1 + SD["unshown"] * z_following if self.responding == AFTER else ndtr(z_following),
             grouped=zero + (self.unchanged == BEFORE),
             log_widths=np.clip([width, width + contrast], -3, 3),
             scatters=np.repeat([[self.responding], [self.unchanged]], len(points), axis=1),
@@ -65,17 +72,13 @@ class Hypothesis:
 def hypotheses(has_before_shape: bool, has_baseline: bool) -> list[Hypothesis]:
     """A shift, a mixture and what lies between are about equally probable."""
     rest = BEFORE if has_before_shape else AFTER
-    found = [
-        Hypothesis(0.22, "shift", AFTER, rest),
-        Hypothesis(0.08, "shift", NORMAL, NORMAL),
-        Hypothesis(0.05, "shift", TRIAL, TRIAL),
-        Hypothesis(0.18, "between", AFTER, rest),
-        Hypothesis(0.07, "between", NORMAL, NORMAL),
-        Hypothesis(0.05, "apart", AFTER, rest),
-        Hypothesis(0.05, "apart", NORMAL, NORMAL),
-    ]
-    if has_baseline:
-        found += [Hypothesis(0.24, "mixture", AFTER, rest), Hypothesis(0.06, "mixture", NORMAL, NORMAL)]
+    normal, found = CHANCE["normal shapes"], [Hypothesis(CHANCE["the trial's own shape"], "shift", TRIAL, TRIAL)]
+    for kind, chance in CHANCE_OF_KIND.items():
+        if has_baseline or kind != "mixture":
+            found += [
+                Hypothesis(chance * (1 - normal), kind, AFTER, rest),
+                Hypothesis(chance * normal, kind, NORMAL, NORMAL),
+            ]
     return found
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from och_core.arrays import Floats, Mask, subsample
+from och_core.arrays import Floats, Mask, chunks, subsample
 from och_core.domain.records import Sample
 from och_core.estimators.robust.basis import Basis
 from och_core.estimators.robust.calibration import Calibration
@@ -43,8 +43,11 @@ def _unexplained(basis: Basis, surface: Floats, x: Floats, y: Floats, rows: Mask
     from sklearn.ensemble import HistGradientBoostingRegressor
 
     chosen = np.flatnonzero(rows)[subsample(int(rows.sum()), _MOST_ROWS)]
-    x, residuals = x[chosen], y[chosen] - basis.features(x[chosen]) @ surface
+    x = x[chosen]
+    residuals = y[chosen] - np.concatenate([basis.features(x[part]) @ surface for part in chunks(len(x), 1_024)])
     held_out = np.random.default_rng(0).random(len(x)) < 0.3
-    trees = HistGradientBoostingRegressor(learning_rate=0.3, max_iter=40, early_stopping=False, random_state=0)
+    trees = HistGradientBoostingRegressor(
+        learning_rate=0.45, max_iter=25, max_bins=63, early_stopping=False, random_state=0
+    )
     predicted = trees.fit(x[~held_out], residuals[~held_out]).predict(x[held_out])
     return max(float(np.mean(predicted * residuals[held_out])), 0.0)

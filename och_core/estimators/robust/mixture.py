@@ -16,7 +16,7 @@ from och_core.estimators.robust.cohort import Surfaces
 from och_core.estimators.robust.shapes import Scatter, Shape, as_stretch
 from och_core.estimators.robust.splits import Split
 
-_ROWS_FOR_SHAPES = 20_000
+_ROWS_FOR_SHAPES = 8_000
 _FEWEST_FOR_GAP = 10
 # Groups that start closer than this, in their own SDs, look like one.
 _LEAST_GAP = 0.5

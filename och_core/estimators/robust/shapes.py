@@ -169,18 +169,17 @@ def _smooth(counts: Floats, smoother: Floats) -> Floats:
 
 def tilt(probabilities: Floats, points: Floats, means: Floats) -> Floats:
     """The nearest distributions, in Kullback-Leibler divergence, that have exactly these means."""
-    offsets = (points - means[:, None]) / np.ptp(points)
+    # From 0 to 1, so that the largest exponent is known without a search.
+    points, means = (points - points[0]) / np.ptp(points), (means - points[0]) / np.ptp(points)
     # A trace of probability in every cell puts every mean within reach.
-    logs = np.log(probabilities + 1e-9 * np.exp(-np.abs(offsets) * 30))
-    tilted = np.empty_like(logs)
+    rising = np.exp(30 * points) / np.exp(30 * means)[:, None]
+    start = probabilities + 1e-9 * np.minimum(rising, 1 / rising)
+    tilted, powers = start.copy(), points[:, None] ** np.arange(3)
     slope, low, high = np.zeros(len(means)), np.full(len(means), -np.inf), np.full(len(means), np.inf)
-    rows = np.arange(len(means))
+    rows, weights = np.arange(len(means)), start
     for _ in range(100):
-        exponent = logs[rows] + slope[rows, None] * offsets[rows]
-        weights = np.exp(np.maximum(exponent - exponent.max(axis=1, keepdims=True), -200))
-        tilted[rows] = weights = weights / weights.sum(axis=1, keepdims=True)
-        error = np.einsum("ij,ij->i", weights, offsets[rows])
-        variance = np.einsum("ij,ij,ij->i", weights, offsets[rows], offsets[rows]) - error**2
+        total, first, second = (weights @ powers).T
+        error, variance = first / total - means[rows], second / total - (first / total) ** 2
         unsettled = np.abs(error) > 1e-8
         rows, error, variance = rows[unsettled], error[unsettled], variance[unsettled]
         if not len(rows):
@@ -192,4 +191,8 @@ def tilt(probabilities: Floats, points: Floats, means: Floats) -> Floats:
         step = slope[rows] - np.clip(error / np.maximum(variance, 1e-12), -reach, reach)
         inside = (low[rows] < step) & (step < high[rows])
         slope[rows] = np.where(inside, step, (low[rows] + high[rows]) / 2)
-    return tilted
+        weights = np.column_stack([-np.maximum(slope[rows], 0), slope[rows]]) @ powers[:, :2].T
+        np.exp(np.maximum(weights, -200, out=weights), out=weights)
+        weights *= start[rows]
+        tilted[rows] = weights
+    return tilted / tilted.sum(axis=1, keepdims=True)

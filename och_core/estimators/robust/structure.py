@@ -25,7 +25,7 @@ _WIDEST_INTERACTION = 40
 
 def choose_basis(cohort: Sample, profile: Profile, use_before: bool) -> Basis:
     """Every covariate gets a line and a smooth curve; costlier terms go where the data point."""
-    covariates, pilot = profile.covariates, cohort.x[subsample(len(cohort), 20_000)]
+    covariates, pilot = profile.covariates, cohort.x[subsample(len(cohort), 10_000)]
     basis = Basis.over(cohort.x, column_owners(covariates), [c.is_numeric for c in covariates])
     groups = _groups(cohort, use_before)
     directions = _directions([(basis.standardise(x), y) for x, y in groups])

@@ -9,7 +9,7 @@ from och_core.domain.records import Sample
 from och_core.estimators.regression import Sums
 from och_core.estimators.robust.basis import Basis
 
-_ROWS_AT_ONCE = 2_048
+_ROWS_AT_ONCE = 1_024
 
 
 class Tally:
