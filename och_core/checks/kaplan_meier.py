@@ -67,12 +67,11 @@ def _compare(accrued: Floats, sample: Sample, times: Floats, design_effect: floa
     entered = np.clip((times[1:] - entries(sample)[:, None]) / np.diff(times), 0, 1)
     present = entered * (sample.after[:, None] > times[:-1])
     counts = np.maximum(present.sum(axis=0), 1)
-    expected, variance = _expected(*(np.sum(share * present, axis=0) / counts for share in (own, either)), counts)
+    had_event, had_either = (np.sum(share * present, axis=0) / counts for share in (own, either))
+    expected, variance = _expected(had_event, had_either, counts)
 
-    found, still = (
-        aalen_johansen(sample.after, sample.event, sample.entry, times),
-        at_risk(sample.after, sample.entry, times),
-    )
+    found = aalen_johansen(sample.after, sample.event, sample.entry, times)
+    still = at_risk(sample.after, sample.entry, times)
     judged = (still >= _FEWEST_AT_RISK) & (times > 0)
     gaps = np.abs(found.free - expected)[judged]
     # One event among the first few to enter moves the whole estimate, and only its own variance shows that.

@@ -45,7 +45,7 @@ class CauseFit:
         if isinstance(self.sources[0], FiguresLikelihood):
             # A paper shows only the arms' levels. The cohort lends the rest, and has no say in the effect.
             prior = HazardPrior.of(terms_of(self.design, PAPER_ALONE))
-            sources = [self.sources[0], *self.posterior.expansions[1:]]
+            sources: list[Source] = [self.sources[0], *self.posterior.expansions[1:]]
             return find_posterior(sources, prior, at=self.posterior.coefficients).of_trial()
         return find_posterior([self.sources[0]], self.trial_prior, at=self.posterior.coefficients[:2])
 
@@ -73,23 +73,30 @@ def fit_cause(
     if len(sources) == 2 and isinstance(cohort := sources[1], RowsLikelihood):
         confounding = Confounding.learn(profile, samples[1], cohort.at_risk.patients, design, cause)
         prior = HazardPrior.of([*terms, confounding.hidden(design, samples[1].x)])
-    adjusts = bool(confounding and profile.adjusters)
+    adjusting = confounding if profile.adjusters else None
 
     said = [source or Expansion.silent(design) for source in sources]
-    posterior = crude = _find(said, crude_prior if adjusts else prior, cause)
+    posterior = crude = _find(said, crude_prior if adjusting else prior, cause)
     design_effects = [1.0] * len(said)
-    for file, (sample, rows) in enumerate(zip(samples, said, strict=True)):
-        is_adjusted = adjusts and file == 1
-        if isinstance(rows, RowsLikelihood) and (is_adjusted or sample.cluster is not None):
-            own = crude.coefficients[2 * file : 2 * file + 2]
-            residuals = (rows.at_risk.patients.ending == cause) - rows.at_risk.expected(own)
-            rows, explained = confounding.take_out(rows, own) if confounding and is_adjusted else (rows, 0 * residuals)
-            design_effects[file] = design_effect(residuals - explained, sample.arm, sample.cluster)
-            said[file] = replace(rows, worth=precision_gained(residuals, explained) / design_effects[file])
-    if adjusts or max(design_effects) > 1:
+    for file, (sample, rows, own) in enumerate(zip(samples, said, (None, adjusting), strict=False)):
+        if isinstance(rows, RowsLikelihood) and (own or sample.cluster is not None):
+            arms = crude.coefficients[2 * file : 2 * file + 2]
+            said[file], design_effects[file] = _reweigh(rows, sample, cause, arms, own)
+    if adjusting or max(design_effects) > 1:
         posterior = find_posterior(said, prior, crude)
+    # The checks need only the cohort's parabola, so its features are let go.
     kept = tuple(source and each for source, each in zip(sources, (said[0], *posterior.expansions[1:]), strict=True))
     return CauseFit(design, kept, prior, posterior, crude.coefficients, tuple(design_effects), confounding)
+
+
+def _reweigh(
+    rows: RowsLikelihood, sample: Sample, cause: int, arms: Floats, confounding: Confounding | None
+) -> tuple[RowsLikelihood, float]:
+    """A file's likelihood, given its clusters and own columns, and its design effect. `arms` are a first fit's."""
+    residuals = (rows.at_risk.patients.ending == cause) - rows.at_risk.expected(arms)
+    rows, explained = confounding.take_out(rows, arms) if confounding else (rows, np.zeros(len(sample)))
+    effect = design_effect(residuals - explained, sample.arm, sample.cluster)
+    return replace(rows, worth=precision_gained(residuals, explained) / effect), effect
 
 
 def _find(sources: Sequence[Source], prior: HazardPrior, cause: int) -> HazardPosterior:

@@ -92,10 +92,9 @@ class Design:
         lines = np.clip((x - self.centre) / self.scale, -_FURTHEST_SDS, _FURTHEST_SDS).T
         curves = cosines(warp(x[:, list(self.curved)], self.warps[list(self.curved)]), _CURVE_WAVES)
         pairs = lines[self._pairs[:, 0]] * lines[self._pairs[:, 1]]
-        regions, trends = [self._past(region, x) for region in self.regions], [lines[list(self.strongest)]]
-        for old in (region.features(x).T for region in self.format_2_regions):
-            regions.append(old)
-            trends.append(old[:1])
+        old = [region.features(x).T for region in self.format_2_regions]
+        regions = [*(self._past(region, x) for region in self.regions), *old]
+        trends = [lines[list(self.strongest)], *(features[:1] for features in old)]
         blocks = [lines, *(curve.T for curve in curves), pairs, *regions, *trends]
         features = np.concatenate(blocks, out=np.empty((self.parts[1].stop, len(x)))).T
         features -= self.offsets

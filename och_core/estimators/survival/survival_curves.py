@@ -64,13 +64,14 @@ def survival_curves(profile: Profile, hazards: Hazards, values: Floats, times: F
     free, (time, time_variance), *competing = np.concatenate(by_batch, axis=2)
 
     def bands(moments: Floats, at_start: float) -> Chances:
-        arms = intervals.chance_intervals(profile, *moments[..., :2].reshape(2, -1, 2), level)
+        chance, variance = moments[..., :2].reshape(2, -1, 2)
+        arms = intervals.chance_intervals(profile, chance, variance, level)
         # Nothing has happened to anybody at time zero, so there is no doubt then.
         shape = (len(values), len(times))
         return Chances(*(Estimate(*np.where(times > 0, np.reshape(arm, (3, *shape)), at_start)) for arm in arms))
 
     def difference(moments: Floats) -> Estimate:
-        return intervals.effect_interval(profile, *moments[..., 2], level)
+        return intervals.effect_interval(profile, moments[0, ..., 2], moments[1, ..., 2], level)
 
     gained, margin = time[..., 2], intervals.critical_value(profile, level) * np.sqrt(time_variance[..., 2])
     return Survival(
