@@ -32,7 +32,7 @@ Frame = dict[str, str]
 
 _PHONE_WIDTH, _HANDOUT_WIDTH = 520, 700
 # The clinician's figures go below the chart, and should start on the same screen.
-_HEIGHT, _CLINICIANS_HEIGHT, _PHONE_HEIGHT, _HANDOUT_HEIGHT = 270, 200, 150, 170
+_HEIGHT, _CLINICIANS_HEIGHT, _PHONE_HEIGHT, _HANDOUT_HEIGHT = 270, 200, 126, 170
 _MOST_ON_ONE_PAGE = 4
 # How many letters a page holds at 10 points in a wide typeface, and how many each kind of picture displaces.
 _LETTERS_PER_PAGE, _LETTERS_PER_OUTCOME, _LETTERS_PER_CHART = 2_400, 300, 500

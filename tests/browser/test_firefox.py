@@ -53,7 +53,7 @@ def test_typing_and_printing(firefox, server):
 
     firefox.navigate(server.url)
     enter("45")
-    until("find('.och:not([aria-busy])').consult.paper.laidOut?.includes('>45<')")
+    until("find('.och:not([aria-busy])')?.consult.paper.laidOut?.includes('>45<')")
     enter(">80")
     assert "“>80” cannot be read" in until("find('.unreadable').textContent")
     until("getComputedStyle(find('.headline')).visibility === 'hidden'")
