@@ -36,6 +36,7 @@ _WITHOUT_DIRECTION = {
     "unreliable": "not to be relied on",
     "not extrapolated": "not extrapolated",
     "unclear": "unclear",
+    "not judged": "depends on the length of follow-up",
     "too small": "about the same",
 }
 CONFIRMED, SUGGESTED = "the trial shows it too", "only routine-care records suggest it"

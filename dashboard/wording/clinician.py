@@ -21,6 +21,7 @@ _GROUNDS: dict[Ground, str] = {
     "too small": "Too small to favour either.",
     "offset": "The competing event may account for it.",
     "clear": "",
+    "not judged": "No verdict: the spread of a rate depends on the length of follow-up.",
 }
 _STANDINGS = {
     "eligible": "Meets the trial's criteria, as they were entered.",
@@ -73,6 +74,8 @@ class ClinicianWords:
         outlook, trial_only = self.words.outlook, self.words.profile.trial_only
         why = "; ".join(reason.removeprefix("this ") for reason in outlook.eligibility.reasons)
         stands = _STANDINGS[standing(outlook)].format(why=why, so=", so extrapolated" * (not trial_only))
+        if outlook.model.profile.none_in_trial:
+            return " ".join([stands, *(note for note in outlook.model.notes if note.startswith("None of"))])
         return stands + " Only the trial recorded this outcome." * trial_only
 
     @property

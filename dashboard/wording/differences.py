@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dashboard.wording.quantities import decimals_for, in_100, is_rate, rounded, with_unit
+from dashboard.wording.quantities import decimals_for, in_100, rounded, with_unit
+from och_core.checks.conclusions import is_rate
 from och_core.checks.evidence import Interval
 
 _IN_100 = "in 100"

@@ -55,10 +55,11 @@ def overview(results: pd.DataFrame, prefix: str, profile: Profile) -> pd.DataFra
 
 def legend(profile: Profile, goal: Goal) -> str:
     terms, (control, treated) = Terms(profile), profile.arms
-    counted = f", for {terms.outcome}" if terms.is_binary else ""
+    counted = f", in how many {terms.counted()}" if terms.is_binary else ""
+    reach = f"{terms.counted()} on each" if profile.follow_up else f"reach the goal on each: {terms.goal(goal)}"
     return (
-        f"The effect is {treated} minus {control}{counted}. Beside it is how many in 100 such patients reach the "
-        f"goal on each: {terms.goal(goal)} {terms.when}. Brackets hold 95% intervals."
+        f"The effect is {treated} minus {control}{counted}. Beside it is how many in 100 such patients {reach} "
+        f"{terms.when}. Brackets hold 95% intervals."
     )
 
 

@@ -158,6 +158,8 @@ class PatientWords:
         )
         if self.terms.is_binary or goal.ground in ("unreliable", "not extrapolated"):
             return ""
+        if goal.ground == "not judged":
+            return "Go by the average: the picture also depends on how long people were followed."
         if average.sign == (-goal.sign if at_most else goal.sign):
             only_goal = goal.is_suggested and average.confirmed
             return "Only routine-care records suggest the gap in reaching the goal." * only_goal

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from och_core import Goal
+from och_core.checks.conclusions import is_rate
 from och_core.checks.evidence import Interval
 from och_core.domain.covariates import Covariate
 from och_core.domain.labels import as_number
@@ -54,10 +55,6 @@ def with_unit(number: str, unit: str) -> str:
     if unit.startswith("%"):
         return number + unit
     return f"{number} {unit[:-1] if number.lstrip('+−') == '1' and unit in _PLURALS else unit}".strip()
-
-
-def is_rate(unit: str) -> bool:
-    return unit.startswith("per ")
 
 
 def in_100(chance: float) -> int:

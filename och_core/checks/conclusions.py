@@ -15,7 +15,7 @@ from och_core.domain.results import Chances, Estimate, Goal, Verdicts
 from och_core.once import once
 
 # The first that holds is the conclusion. "offset" is fewer events that a competing event may account for.
-Ground = Literal["unreliable", "not extrapolated", "unclear", "too small", "offset", "clear"]
+Ground = Literal["unreliable", "not extrapolated", "unclear", "too small", "offset", "clear", "not judged"]
 # Chances are shown in 100. A smaller gap favours neither, unless it is a good share of a rare outcome's chance.
 _HALF_A_PERSON, _GOOD_SHARE = 0.005, 0.1
 
@@ -50,6 +50,10 @@ class Witnessed(Checked, Protocol):
     def verdict_on(self, difference: Estimate, values: Floats, goal: Goal | None = None) -> Verdicts: ...
 
 
+def is_rate(unit: str) -> bool:
+    return unit.startswith("per ")
+
+
 def is_not_extrapolated(profile: Profile, standing: Eligibility) -> bool:
     """Whether the figures are those of the trial's patients, of whom this one would not have been one."""
     return profile.trial_only and standing.status not in ("eligible", "uncertain")
@@ -73,6 +77,9 @@ class Concluding:
         """For a score. The chance of a yes/no outcome's goal is its effect."""
         if has_unreliable_counts(self.model):
             return [Conclusion("unreliable")] * len(self.values)
+        if is_rate(self.model.profile.outcome.unit):
+            # A shorter follow-up scatters the same rate more widely, so more reach any goal at either end.
+            return [Conclusion("unreliable" if each else "not judged") for each in self._withheld[0]]
         return self._on(chances.difference, goal, too_small=_too_small(chances))
 
     def on_time(self, gained: Estimate) -> list[Conclusion]:

@@ -140,3 +140,4 @@ def test_an_outcome_that_nobody_in_the_trial_had_gives_the_count_and_an_upper_li
     sentence = "None of 400 in the trial had a bleed. Up to 2 in 100 people like them still could."
     for said in (shown(model, aged(model, 45)), text_of(render_handout(model, aged(model, 45)))):
         assert sentence in said
+    assert "In the cohort, 10 of 300 had it" in shown(model, aged(model, 45, clinician=True))

@@ -177,6 +177,8 @@ def test_a_rate_reads_as_a_rate(sound):
     words = PatientWords(with_effect(outlook_for(rate), -0.4, -0.55, -0.25))
     assert words.size.startswith("About 0.40 fewer per year on Drug")
     assert words.goal == "Goal: at most 28 flare ups per year during follow-up."
+    assert words.outlook.goal_conclusion.sign == 0 != outlook_for(sound).goal_conclusion.sign
+    assert "how long people were followed" in words.remarks[0] and not words.marks_the_gap
 
 
 @pytest.mark.parametrize(

@@ -15,37 +15,35 @@ _LABELS_APART, _BETWEEN_PANELS = 16, 24
 
 
 @dataclass(frozen=True)
-class Survival:
-    """Lists have an entry for each arm. `now` is the time asked about, at which each curve has a mark and a label."""
+class _OverTime:
+    """Lists have an entry for each arm. `now` is the time asked about."""
 
     width: int
     across: Ruler
     up: Ruler
     x_ticks: tuple[Tick, ...]
     y_ticks: tuple[Tick, ...]
-    lines: list[str]
     bands: list[str]
     ghosts: list[str]
-    gap: str
     now: float
+
+
+@dataclass(frozen=True)
+class Survival(_OverTime):
+    """At `now`, each curve has a mark and a label."""
+
+    lines: list[str]
+    gap: str
     marks: list[float]
     labels: list[float]
 
 
 @dataclass(frozen=True)
-class States:
+class States(_OverTime):
     """A panel for each arm. The event is stacked from the floor and the competing one on it; the rest is neither."""
 
-    width: int
-    across: Ruler
-    up: Ruler
-    x_ticks: tuple[Tick, ...]
-    y_ticks: tuple[Tick, ...]
     events: list[str]
     competing: list[str]
-    bands: list[str]
-    ghosts: list[str]
-    now: float
 
 
 def draw_states(moment: Moment, pinned: Moment | None, follow_up: FollowUp, width: int, height: int) -> States:
