@@ -107,7 +107,8 @@ def _shares(figures: list[list[Cell]], patients: int, is_whole: bool) -> Floats:
         raise InputError("A share cannot be negative. Check it.")
     if np.all(numbers <= 1):
         return numbers
-    if not is_whole:
+    are_counts = not np.any(numbers % 1) and patients / 4 <= numbers.sum() <= patients
+    if not (is_whole and (are_counts or abs(numbers.sum() / 100 - 1) <= _ROUNDING_OF_SHARES)):
         raise InputError(f"Is {numbers.max():g} a count or a percentage? Write it like 52%, 312 (52%) or 312/600.")
     return numbers / numbers.sum()
 

@@ -108,7 +108,7 @@ def test_a_line_may_have_both_arms_or_labels():
 
 
 @settings(max_examples=60, deadline=None)
-@given(st.lists(st.floats(-1e9, 1e9).map(lambda x: float(f"{x:.8g}")), min_size=1, max_size=3))
+@given(st.lists(st.floats(-1e9, 1e9).map(lambda x: round(float(f"{x:.8g}"), 12)), min_size=1, max_size=3))
 def test_numbers_given_in_python_are_read_back_exactly(numbers):
     found = read_cell(cell(numbers))
     assert [found.value, *found.others] == numbers

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from och_core import InputError, PublishedTrial, Result, Setup, Study
 from och_core.domain.balancing import balance
-from och_core.setup import FileSetup, OutcomeColumns, OutcomeSetup
+from och_core.setup import FileSetup, OutcomeColumns, OutcomeSetup, Place, SetupError
 from tests.conftest import ROLES
 
 RESULT = {"difference": (-1.5, -2.1, -0.9)}
@@ -42,6 +42,13 @@ def test_means_sds_and_shares_are_matched(registry):
 )
 def test_shares_however_they_are_printed(registry, line):
     assert np.mean(stand_ins(registry, sex=line)["sex"] == "F") == approx(0.7, abs=0.005)
+
+
+@pytest.mark.parametrize("line", [{"F": 1.2, "M": 0.48}, {"F": 52}, {"F": 0.2, "M": 0.3}, {"F": 400, "M": 300}, "52%"])
+def test_shares_that_do_not_add_up_or_say_whose_they_are_are_refused(registry, line):
+    with pytest.raises(SetupError) as refusal:
+        stand_ins(registry, sex=line)
+    assert refusal.value.issue.place == Place("paper", column="sex")
 
 
 def test_age_as_a_median_or_in_bands(registry):
