@@ -101,7 +101,10 @@ class Study:
     competing_value, cohort_competing_value, competing_name
         The values of `event` that mean another event, which rules this one out; and words for it.
     further_events
-        A list of (time, event) or (time, event, values). The outcome is whichever event comes first.
+        A list of (time, event) or (time, event, values). The outcome is whichever event comes first. One that rules
+        the outcome out is (time, event, values, True).
+    blank_is_no_event
+        Whether a blank in `event` means that it did not happen, rather than unknown.
     start, last_contact, follow_up_ends, cohort_follow_up_ends
         The date that time counts from, if `outcome` holds dates. Where `outcome` is blank, follow-up ended at the
         column `last_contact`, or else at the time `follow_up_ends`.
@@ -200,6 +203,7 @@ class Study:
         last_contact: str | None = None,
         follow_up_ends: float | None = None,
         cohort_follow_up_ends: float | None = None,
+        blank_is_no_event: bool | None = None,
         treatment_start: str | None = None,
         landmark: float | None = None,
         bands: Iterable[str] | Mapping[str, Sequence[str]] = (),

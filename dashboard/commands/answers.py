@@ -134,12 +134,13 @@ def _kept(old: FileSetup | OutcomeColumns, new: FileSetup | OutcomeColumns) -> I
 
 def _of_columns(old: OutcomeColumns, new: OutcomeColumns) -> Iterator[Flag]:
     yield from _changed(old, new, "baseline event is_change event_values competing_values start last_contact")
-    yield from _changed(old, new, "follow_up_ends entry treatment_start exposure")
+    yield from _changed(old, new, "follow_up_ends blank_is_no_event entry treatment_start exposure")
     yield from _kept(old, new)
     if new.time_unit != old.time_unit:
         yield "--unit", new.time_unit
     for one in (one for one in new.further_events if one not in old.further_events):
-        yield "--further-event", f"{one.column}:{one.event}={','.join(one.event_values)}".removesuffix("=")
+        name = "--competing-event" if one.competes else "--further-event"
+        yield name, f"{one.column}:{one.event}={','.join(one.event_values)}".removesuffix("=")
 
 
 def _of_study(old: Setup, new: Setup) -> Iterator[Flag]:

@@ -75,6 +75,10 @@ def fit_study(
     further_event: Annotated[
         Texts, _help("Another event that counts if it comes first. [OF]", "TIME:EVENT[=LABELS]")
     ] = None,
+    competing_event: Annotated[
+        Texts, _help("The same, for one that rules the outcome out. [OF]", "TIME:EVENT[=LABELS]")
+    ] = None,
+    blank_is_no_event: Annotated[Texts, _help("Whether a blank event means none, or unknown. [OF]", "yes|no")] = None,
     start: Annotated[Texts, _help("The date that time counts from, if the outcome is a date. [OF]", "COLUMN")] = None,
     last_contact: Annotated[Texts, _help("When follow-up ended, where the outcome is blank. [OF]", "COLUMN")] = None,
     follow_up_ends: Annotated[Texts, _help("The same, as one time for everyone. [OF]", "TIME")] = None,

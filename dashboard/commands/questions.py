@@ -39,7 +39,12 @@ class Asker:
             if (issue.severity, issue.place.side) != ("needed", "cohort")
             or (issue.place.control, issue.place.outcome) not in needed
         )
-        return list(dict.fromkeys(map(self._text, kept)))
+        # Two files' questions that have the very same answers are one.
+        texts: dict[str, str] = {}
+        for issue in kept:
+            text = self._text(issue)
+            texts.setdefault((issue.options and text.partition("\n    --")[2]) or text, text)
+        return list(texts.values())
 
     def _text(self, issue: Issue) -> str:
         text = _IN_BRACKETS.sub(lambda found: ", ".join(_KEYWORDS[name] for name in found[0].split(", ")), issue.text)

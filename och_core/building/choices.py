@@ -28,7 +28,16 @@ class Choice(NamedTuple):
 
 
 Choices = Mapping[str, Sequence[Choice]]
-_OF_TIMES = ("competing_values", "further_events", "last_contact", "follow_up_ends", "treatment_start", "landmark")
+_OF_TIMES = (
+    "competing_values",
+    "further_events",
+    "competing_event",
+    "last_contact",
+    "follow_up_ends",
+    "blank_is_no_event",
+    "treatment_start",
+    "landmark",
+)
 
 
 def filled_in(setup: PlainSetup, choices: Choices, files: Files, spell: Callable[[str], str] = str) -> PlainSetup:
@@ -147,7 +156,7 @@ class _Filler:
             self._outcome(choice, side, event=self.files.own(side, choice.value))
 
     def further_event(self, what: str, choice: Choice) -> None:
-        given: FurtherEvent = choice.value
+        given: FurtherEvent = replace(choice.value, competes=True) if what == "competing_event" else choice.value
         for side, time in self.files.having(tuple(self.files.having(choice.sides, given.event)), given.column).items():
             added = replace(given, column=time, event=self.files.own(side, given.event))
             known = (one for one in getattr(self.outcome(choice), side).further_events if one.event != added.event)
@@ -278,8 +287,8 @@ _STEPS: dict[str, Callable[[_Filler, str, Choice], None]] = {
         ("better better_word", _Filler.direction),
         ("baseline", _Filler.baseline),
         ("start last_contact entry treatment_start exposure", _Filler.column_of_outcome),
-        ("is_change event_values competing_values follow_up_ends", _Filler.of_columns),
-        ("further_events", _Filler.further_event),
+        ("is_change event_values competing_values follow_up_ends blank_is_no_event", _Filler.of_columns),
+        ("further_events competing_event", _Filler.further_event),
         ("unit", _Filler.unit),
         ("current_score", _Filler.current_score),
         ("keep", _Filler.keep),

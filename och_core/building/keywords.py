@@ -17,7 +17,7 @@ from och_core.setup.plain import PlainSetup
 _SAME = (
     "treatment control treated outcome patient cluster weight before after event bounds time_point kind event_free "
     "competing_name landmark better_word baseline start last_contact entry treatment_start exposure is_change "
-    "follow_up_ends title arm_names rules"
+    "follow_up_ends blank_is_no_event title arm_names rules"
 )
 # Each choice's keyword. With "cohort_" in front, some are the cohort's own.
 _KEYWORDS = {name: name for name in _SAME.split()} | {
@@ -74,7 +74,7 @@ def _of_outcome(given: Mapping[str, Any]) -> dict[str, list[Choice]]:
 def _further(event: Any) -> FurtherEvent:
     if isinstance(event, FurtherEvent):
         return event
-    if len(several(event)) not in (2, 3):
+    if len(several(event)) not in (2, 3, 4):
         raise InputError('further_events is a list of (time, event) or (time, event, values), as [("dtime", "death")].')
     return FurtherEvent(*event)
 

@@ -13,6 +13,7 @@ import pyreadstat
 import pytest
 
 from och_core import InputWarning, Setup, load
+from tests.dashboard.asking import answer, assert_same_patients
 
 ARMS = "--treatment arm --control Placebo --treated Drug --better lower"
 PAIRED = "--covariates age,sex --outcome week_12 --baseline week_0"
@@ -47,18 +48,6 @@ def fit_of(och, clinic):
         return run
 
     return write
-
-
-def answer(result, meaning):
-    """The options that the command printed beside this meaning."""
-    line = next(line for line in result.err.splitlines() if line.startswith("    --") and meaning in line)
-    return line.strip().split("    ")[0]
-
-
-def assert_same_patients(study, expected):
-    for side in ("trial", "cohort"):
-        for field in ("values", "arm", "before", "after"):
-            np.testing.assert_allclose(*(getattr(getattr(each, side), field) for each in (study, expected)))
 
 
 def predicted(och, options="", patients="patients.csv"):

@@ -84,6 +84,11 @@ def test_numbers_categories_and_blanks_are_read_and_draw_no_question(tables):
     )
 
 
+def test_numbered_columns_are_not_taken_for_visits(tables):
+    numbered = pd.DataFrame(np.random.default_rng(0).normal(size=(2000, 50))).add_prefix("z")
+    assert not asked(reviewed((tables[0], tables[1].join(numbered)), list(numbered)))
+
+
 def test_a_blank_or_constant_column_is_left_out_with_a_warning(tables):
     review = reviewed(tables, ["nothing", "frailty", "country"])
     assert [adjuster.name for adjuster in review.study.profile.adjusters] == ["frailty"]
