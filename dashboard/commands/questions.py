@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from dashboard.commands.answers import Flag, Replay, flags_between, outcome_prefix, typed
 from och_core import Setup
@@ -56,9 +57,20 @@ class Asker:
         lines = (f"    {typed(flags)}    {meaning}".rstrip() for meaning, flags in answers if flags)
         return "\n".join([f"{_HEADINGS[issue.severity]}: {text}", *lines])
 
+    def adjusting(self) -> list[str]:
+        """The cohort's own columns that matter most, if none is adjusted for yet. It is an offer, not a question."""
+        offers = [] if self.setup.adjust_for else self._suggester.adjusters(self.setup)
+        if not (safe := [offer for offer in offers if offer.sure]):
+            return []
+        flags = flags_between(
+            self.setup, replace(self.setup, adjust_for=tuple(one.column for one in safe)), self.replay
+        )
+        why = "; ".join(f"'{offer.column}' ({offer.reason})" for offer in safe[:_MOST_OFFERED])
+        return [f"Advice: Adjust for what the cohort recorded before treatment: {why}.\n    {typed(flags)}"]
+
     @once
     def _suggester(self) -> Suggester:
-        return Suggester(self.files.tables["trial"], self.files.tables["cohort"])
+        return Suggester(self.files.tables["trial"], self.files.tables["cohort"], randomised=not self.setup.published)
 
     def _likely(self, issue: Issue) -> Iterator[Answer]:
         """The answers that take a name or a value of the user's choosing, with the likeliest ones."""
@@ -73,8 +85,9 @@ class Asker:
             yield "Count some as yes", [("--outcome-yes", f"{prefix}LABELS")]
         elif place.control == "names":
             yield "Name each code, such as sex:1=Male", [("--code-name", f"{place.column}:CODE=NAME")]
-        elif place.side == "cohort" and "has no column" in issue.text:
-            yield "If the cohort has it under another name", [("--cohort-column", "TRIAL=COHORT")]
+        elif place.side == "cohort" and place.control != "adjust" and "has no column" in issue.text:
+            if not self.setup.published:
+                yield "If the cohort has it under another name", [("--cohort-column", "TRIAL=COHORT")]
             if place.control == "outcome" and place.outcome:
                 name = outcome_prefix(self.setup, place.outcome).removesuffix(":")
                 yield "If only the trial recorded it", [("--trial-only", name)]

@@ -9,6 +9,11 @@ from dashboard.wording.tipping import QUESTION, Stakes
 from dashboard.wording.usability import ANSWERS, usability
 from dashboard.wording.usability import QUESTION as CAN_IT_BE_USED
 from och_core import Model, Study
+from och_core.arrays import subsample
+from och_core.domain.covariates import as_table
+from och_core.patient_list import results_table
+
+_MOST_ASKED = 100
 
 
 def study_in_words(study: Study) -> Iterator[str]:
@@ -21,8 +26,8 @@ def study_in_words(study: Study) -> Iterator[str]:
         yield from (prefix + text for text in (*counts, *each.notes))
 
 
-def checks_in_words(model: Model) -> Iterator[str]:
-    for outcome in model.outcomes:
+def checks_in_words(model: Model, study: Study) -> Iterator[str]:
+    for outcome, own in zip(model.outcomes, (study, *study.others), strict=True):
         yield f"\nChecks of {outcome.profile.outcome.name}"
         usable = usability(outcome)
         yield f"{CAN_IT_BE_USED} {usable.headline}"
@@ -34,6 +39,17 @@ def checks_in_words(model: Model) -> Iterator[str]:
         for finding in findings(outcome):
             more = () if finding.tone == "passed" else (finding.detail, finding.advice)
             yield " ".join(filter(None, (f"{VERDICT_NAMES[finding.tone]}:", finding.question, finding.verdict, *more)))
+        yield from _verdicts(outcome, own)
         if stakes := Stakes.of(outcome):
             yield f"{QUESTION} {stakes}"
     yield f"{NOT_PROOF}\n"
+
+
+def _verdicts(outcome: Model, study: Study) -> Iterator[str]:
+    """Who shows a verdict, as a list of patients words it, for some of the cohort on each side of the rules."""
+    for who, is_in_group in (("not excluded", ~study.turned_away), ("excluded", study.turned_away)):
+        if len(values := study.cohort.values[is_in_group]):
+            patients = as_table(study.profile.covariates, values[subsample(len(values), _MOST_ASKED)])
+            shares = results_table(outcome, patients)["verdict"].value_counts(normalize=True)
+            yield f"Verdicts for {len(patients)} of the cohort's patients who are {who}:"
+            yield from (f"  {share:4.0%} {verdict}" for verdict, share in shares.items() if share)

@@ -57,9 +57,9 @@ def run(options: Options) -> None:
     if options.save_setup is not None:
         study.setup.save(options.save_setup)
     model = None if options.output is None else _fit_and_save(study, options.output)
-    for line in [*study_in_words(study), *(checks_in_words(model) if model else ())]:
+    for line in [*study_in_words(study), *(checks_in_words(model, study) if model else ())]:
         say(line, is_result=True)
-    for text in [*warnings, *(_warnings_of_fit(model, study) if model else ()), *questions]:
+    for text in [*warnings, *(_warnings_of_fit(model, study) if model else ()), *asker.adjusting(), *questions]:
         say(text)
     for line in _what_was_written(options, model, len(questions)):
         say(line, is_result=True)

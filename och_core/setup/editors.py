@@ -14,12 +14,15 @@ _PIECES = re.compile(
     |[^\S\n]|[\u200b\u2060]''',
     re.VERBOSE | re.DOTALL,
 )
+_FENCED = re.compile(r"```\w*\n(.*)```", re.DOTALL)  # As copied from a manual.
 
 
 def as_toml(content: str | bytes) -> str:
     """In any encoding and with any line ends; with no-break spaces and curly quotes made plain."""
     text = content.removeprefix("\ufeff") if isinstance(content, str) else _decoded(content)
-    return _PIECES.sub(_plain, re.sub(r"\r\n?", "\n", text))
+    text = re.sub(r"\r\n?", "\n", text)
+    fenced = _FENCED.fullmatch(text.strip())
+    return _PIECES.sub(_plain, f"\n{fenced[1]}" if fenced else text)
 
 
 def _decoded(content: bytes) -> str:

@@ -1,6 +1,7 @@
 """A set-up as TOML. The keys are the dataclasses' fields, and one that has its default is left out."""
 
 import math
+import re
 import tomllib
 from dataclasses import MISSING, Field, asdict, fields, is_dataclass
 from difflib import get_close_matches
@@ -20,6 +21,7 @@ from och_core.writing import write_atomically
 
 VERSION = 2
 _IN_WORDS = {str: "text in quotes", float: "a number", int: "a whole number", bool: "true or false"}
+_QUOTED_NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
 T = TypeVar("T")
 
 
@@ -140,6 +142,8 @@ def _decode(value: Any, kind: Any, key: str) -> Any:
 def _decode_plain(value: Any, kind: type, key: str) -> Any:
     if kind is str and key.startswith("published.") and isinstance(value, list | dict):
         return cell(value)  # People write a paper's figures as in Python: difference = [-3.0, -4.2, -1.8].
+    if kind in (int, float) and isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value):
+        value = float(value) if "." in value else int(value)  # People write horizon = "365".
     if type(value) in (int, float) and kind is str:
         return label_text(value)  # People write control = 0.
     if type(value) in (int, float) and kind is float:

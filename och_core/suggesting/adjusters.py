@@ -73,5 +73,5 @@ def _reason(column: Column, ties: Ties, with_treatment: bool, with_outcome: bool
     if not with_treatment:
         return "goes with the outcome" if with_outcome else "shows no link with the treatment or the outcome"
     is_amount = column.is_graded and column.share_known > 0.9
-    way = f"{'higher' if ties.treated_have_more else 'lower'} in" if is_amount else "differs in"
+    way = f"{'higher' if ties.treated_have_more else 'lower'} in" if is_amount else "differs between the untreated and"
     return f"{way} the treated, {'and goes' if with_outcome else 'but shows no link'} with the outcome"

@@ -13,6 +13,8 @@ import pytest
 from dashboard.server import streamlit_settings
 from och_core import Goal, Rule, Setup, __version__, load
 from och_core.model import OUTDATED
+from och_core.setup import Issue, Option, Place
+from tests.dashboard.asking import answer
 
 ROOT = Path(__file__).parents[2]
 FIT = (
@@ -26,8 +28,14 @@ def test_fit_then_predict_gives_the_cores_numbers(och, model, patients):
     fitted = och(f"{FIT} --exclude 'age above 60' --better lower --label age=Age")
     assert fitted.code == 0
     assert "Passed: Do the trial and the records agree?" in fitted.out and "[100%]" in fitted.err
-    for text in ("The trial's own result", "Do the curves match", "The tipping point is"):
+    for text in (
+        "The trial's own result",
+        "Do the curves match",
+        "tipping point",
+        "Not checked: Who got the treatment?",
+    ):
         assert text in fitted.out
+    assert "100% lower on Drug: the trial shows it too" in fitted.out.partition("who are excluded")[2]
     assert load("study.och").profile.covariates[0].label == "Age"
 
     printed = pd.read_csv(io.StringIO(och("predict study.och patients.csv --at-least 28").out))
@@ -291,3 +299,17 @@ def test_of_a_repeated_role_the_last_counts(och):
     )
     setup = Setup.load("setup.toml")
     assert (setup.trial.control, setup.cohort.treated, len(setup.outcomes)) == (("Drug",), ("Placebo",), 1)
+
+
+def test_an_answer_that_the_usual_option_would_only_add_to_is_given_with_set(och, monkeypatch):
+    def asking(setup, trial, cohort):
+        fewer = Option("Only F", setup.with_file("cohort", keep={"sex": "F"}))
+        asked = [Issue("question", Place("rows"), "Which?", (fewer,))] * (dict(setup.cohort.keep)["sex"] != ("F",))
+        return replace(review(setup, trial, cohort), issues=asked)
+
+    review = Setup.review
+    monkeypatch.setattr(Setup, "review", asking)
+    command = f"{FIT.replace('-o study.och', '--strict')} --keep sex=F --keep sex=M"
+    remedy = answer(och(command), "Only F")
+    assert remedy == """--set 'cohort.keep.sex="F"'"""
+    assert och(f"{command} {remedy}").code == 0

@@ -67,9 +67,9 @@ def test_follow_up_is_that_of_the_clean_twin(settled, name, options, meanings, c
     np.testing.assert_array_equal(course(study.cohort), course(expected.cohort))
 
 
-@pytest.mark.parametrize(("name", "patients"), [("periods_anonymous", 700), ("periods_subject", 650)])
-def test_periods_are_joined_into_the_twins_first_patients(settled, name, patients):
-    study, expected = settled(name, DIED, "Join the trial's", "Join the cohort's"), twin("tte", patients, **TIMES)
+@pytest.mark.parametrize(("name", "count"), [("periods_anonymous", 700), ("periods_subject", 650)])
+def test_periods_are_joined_into_the_twins_first_patients(settled, name, count):
+    study, expected = settled(name, DIED, "Join the trial's", "Join the cohort's"), twin("tte", count, **TIMES)
     np.testing.assert_array_equal(course(study.trial), course(expected.trial))
     np.testing.assert_array_equal(course(study.cohort), course(expected.cohort))
 
@@ -176,7 +176,16 @@ def test_a_paper_needs_only_the_cohort_and_its_questions_can_be_answered(och):
     assert och("fit registry.xlsx").code == 2
 
 
-def test_an_answer_undoes_what_was_typed_before(och, clinic):
+def test_columns_to_adjust_for_are_offered(och, clinic):
+    cohort = clinic.tables()[1]
+    cohort.assign(frailty=cohort["week_12"] + np.random.default_rng(0).normal(0, 4, len(cohort))).to_csv(
+        "c.csv", index=False
+    )
+    result = och(f"fit trial.csv c.csv {USUAL} --outcome week_12 --baseline week_0 --better lower")
+    assert (result.code, answer(result, "--adjust-for")) == (0, "--adjust-for frailty")
+
+
+def test_columns_to_adjust_for_and_any_other_key_can_be_typed(och, clinic):
     clinic.tables()[1].assign(frailty=lambda rows: rows.index % 7, adherence=lambda rows: rows.index % 5).to_csv(
         "c.csv", index=False
     )

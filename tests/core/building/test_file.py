@@ -142,12 +142,25 @@ AS_TYPED = 'title = "Durée, “l’étude”" # it’s "ours"\ncovariates = ["�
         AS_TYPED.replace("\n", "\r\n").replace("control ", "control\xa0").encode("cp1252"),
         AS_TYPED.replace('"âge"', "“âge”").replace("'sexe'", "‘sexe’").encode(),
         AS_TYPED.encode("utf-16-le"),
+        f"```toml\n{AS_TYPED}```\n",
     ],
-    ids=["no-break spaces", "old Mac line ends", "old Mac encoding", "cp1252", "curly quotes", "unmarked UTF-16"],
+    ids=[
+        "no-break spaces",
+        "old Mac line ends",
+        "old Mac encoding",
+        "cp1252",
+        "curly quotes",
+        "unmarked UTF-16",
+        "fence",
+    ],
 )
 def test_a_file_opens_as_editors_save_it(content):
     expected = Setup(FileSetup(control=("0",)), covariates=("âge", "sexe"), title="Durée, “l’étude”")
     assert Setup.from_toml(content) == expected
+
+
+def test_a_number_may_be_in_quotes():
+    assert Setup.from_toml('outcomes = [{ horizon = "365.5" }]').outcomes[0].horizon == 365.5
 
 
 def test_version_1_opens_unchanged():
