@@ -31,13 +31,13 @@ check-install: $(VENV)/.dev
 # Installs the lowest version of each dependency that pyproject.toml allows, and runs the tests that use each most.
 LOWEST_TESTS = tests/core/reading tests/core/storage tests/core/building/test_file.py \
 	tests/core/estimators/test_paper_methods.py tests/dashboard/test_command.py tests/dashboard/test_server.py \
-	tests/dashboard/test_pages.py
+	tests/dashboard/test_pages.py tests/dashboard/test_command_registries.py
 check-lowest:
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
 	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > "$$away/lowest.txt"; \
 	$(PYTHON) -m venv "$$away/venv"; \
 	"$$away"/venv/bin/pip install --quiet --no-compile -r "$$away/lowest.txt" hypothesis openpyxl pytest xlwt; \
-	"$$away"/venv/bin/python -m pytest --quiet $(LOWEST_TESTS) $(ARGS)
+	PYTHONPATH="$(CURDIR)" "$$away"/venv/bin/python -m pytest --quiet $(LOWEST_TESTS) $(ARGS)
 
 benchmark-tools: $(VENV)/.benchmark
 

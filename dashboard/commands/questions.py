@@ -1,6 +1,5 @@
 """A set-up's issues as text, each with the options that settle it."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -15,9 +14,6 @@ from och_core.suggesting import Offer, Suggester, offer_events, offer_outcomes, 
 Answer = tuple[str, list[Flag]]
 
 _HEADINGS = {"needed": "Needed", "problem": "Problem", "question": "Question", "warning": "Warning"}
-# Some of the core's messages name, in brackets, the keywords of `Study`.
-_KEYWORDS = {"event_value": "--event-value", "unit": "--unit", "cohort_unit": "--unit cohort:UNIT"}
-_IN_BRACKETS = re.compile(rf"(?<= \()(?:{'|'.join(_KEYWORDS)})(?:, (?:{'|'.join(_KEYWORDS)}))*(?=\))")
 _MOST_OFFERED = 4
 _MOST_ANSWERS = 12
 
@@ -48,14 +44,13 @@ class Asker:
         return list(texts.values())
 
     def _text(self, issue: Issue) -> str:
-        text = _IN_BRACKETS.sub(lambda found: ", ".join(_KEYWORDS[name] for name in found[0].split(", ")), issue.text)
         options = (*issue.options[:-1][: _MOST_ANSWERS - 1], *issue.options[-1:])
         answers = [
             (one.label, flags_between(self.setup, Setup.of(one.setup).completed(), self.replay)) for one in options
         ]
         answers = [*self._likely(issue), *answers]
         lines = (f"    {typed(flags)}    {meaning}".rstrip() for meaning, flags in answers if flags)
-        return "\n".join([f"{_HEADINGS[issue.severity]}: {text}", *lines])
+        return "\n".join([f"{_HEADINGS[issue.severity]}: {issue.text}", *lines])
 
     def adjusting(self) -> list[str]:
         """The cohort's own columns that matter most, if none is adjusted for yet. It is an offer, not a question."""
