@@ -89,7 +89,8 @@ def read_covariate(sources: Sequence[Source], name: str) -> Variable:
     if covariate.is_numeric:
         issues += about_two_codes(columns[0], columns[-1], place)
         issues += _about_numbers(columns, place)
-    covariate = replace(covariate, aliases=aliases(covariate, columns), unordered=setup.column(name).categorical)
+    unordered = setup.column(name).categorical and len(covariate.bare_codes) == len(covariate.levels) == 2
+    covariate = replace(covariate, aliases=aliases(covariate, columns), unordered=unordered)
     return Variable(covariate, tuple(columns), values, tuple(issues))
 
 

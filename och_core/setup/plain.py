@@ -109,7 +109,9 @@ class PlainSetup:
             outcomes=(outcome,),
             covariates=tuple(covariate.name for covariate in profile.covariates if covariate.name != SCORE_IN_VISITS),
             columns=tuple(
-                ColumnSetup(c.name, None, not c.is_numeric, c.label, tuple(zip(c.codes, c.levels, strict=False)))
+                ColumnSetup(
+                    c.name, None, c.unordered or len(c.levels) > 2, c.label, tuple(zip(c.codes, c.levels, strict=False))
+                )
                 for c in profile.covariates
             ),
             rules=profile.rules,
