@@ -85,13 +85,16 @@ def file_details(slot: Slot, name: str, on_read: OnRead = lambda: None, *, answe
     if not (latest := rejected[0] if rejected else upload):
         return
     with st.popover("How it was read"):
+        # A browser forgets the values of controls that are not on screen, so they are sent anew.
+        for key in [key for key in st.session_state if str(key).startswith(f"{name}-reading-")]:
+            del st.session_state[key]
         if upload:
             st.markdown(f"Read as {plain(upload.reading.description)}.")
             st.caption("\n".join(f"- {plain(change)}" for change in upload.reading.changes))
             for question in upload.reading.questions:
                 if answered and question.answer is not None:
-                    _question(slot, upload, name, question, on_read)
-        _reading_options(slot, latest, name, on_read)
+                    _question(slot, upload, f"{name}-reading", question, on_read)
+        _reading_options(slot, latest, f"{name}-reading", on_read)
 
 
 def questions_panel(slot: Slot, name: str, columns: Collection[str]) -> bool:

@@ -17,12 +17,15 @@ class Guide:
         self.heights = []
 
     def load(self, trial, cohort):
-        """Each file is a table, or its name and content."""
+        """Each file is a table, or its name and content. With no `trial`, its paper will be typed in."""
         self.visitor.click("Use my own data")
+        if trial is None:
+            self.page.get_by_text("I have the trial's paper").click()
+            expect(self.page.get_by_text("No file is needed")).to_be_visible()
         for label, side, file in (
             ("The randomised trial", "trial", trial),
             ("The observational cohort", "cohort", cohort),
-        ):
+        )[trial is None :]:
             name, content = file if isinstance(file, tuple) else (f"{side}.csv", file.to_csv(index=False).encode())
             self.visitor.upload(label, name, content)
             expect(self.page.get_by_test_id("stMarkdown").filter(has_text=f"{name}:")).to_be_visible()
@@ -69,6 +72,14 @@ class Guide:
             self.page.keyboard.type(name)
             self.page.keyboard.press("Tab")
             self.visitor.settle()
+
+    def behind(self, key, label, text):
+        """Type into a box that is behind the button with this key."""
+        self.page.locator(f".st-key-{key} button:visible").first.click()
+        self.visitor.settle()
+        self.name(label, text)
+        self.page.keyboard.press("Escape")
+        self.visitor.settle()
 
     def _measure(self):
         self.heights.append(self.page.get_by_test_id("stMain").evaluate("main => main.scrollHeight"))

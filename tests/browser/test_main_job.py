@@ -56,13 +56,12 @@ def test_from_two_files_to_a_patient_and_back_after_a_restart(visit, server, tmp
     counts = [round(100 * chance.value[0]) for chance in answer.chances]
 
     def shows_the_cores_figures(visitor):
-        visitor.consult().get_by_role("slider", name="N.qualifying.teeth").fill("20")
+        visitor.consult().get_by_role("slider", name="N qualifying teeth").fill("20")
         consult = visitor.enter("Goal", 2.5)
-        expect(consult.locator(".reaching")).to_contain_text(
-            re.compile(rf"\b{counts[0]}\b.*waiting.*\b{counts[1]}\b.*cleaning")
-        )
-        expect(consult.locator(".status")).to_contain_text("N.qualifying.teeth above 14")
-        lower = re.match(r"([\d.]+) mm lower on cleaning", consult.locator(".headline").inner_text())[1]
+        expect(consult.locator(".lane")).to_contain_text([re.compile(rf"\b{count}\b") for count in counts])
+        expect(consult.locator(".lane")).to_contain_text(["waiting", "cleaning"], ignore_case=True)
+        expect(consult.locator(".status")).to_contain_text(re.compile("N.qualifying.teeth above 14"))
+        lower = re.search(r"([\d.]+) mm lower on cleaning", consult.locator(".headline").inner_text())[1]
         assert abs(float(lower) + answer.effect.value[0]) < 0.011
 
     shows_the_cores_figures(visitor)

@@ -90,7 +90,7 @@ def _row(form: Form, name: str) -> None:
     are_codes = are_few and all(map(is_number, labels)) and (said.categorical or len(labels) == 2)
     must_match = any(issue.severity != "warning" for issue in form.about("covariates", column=name))
     with actions, st.container(horizontal=True, gap="xsmall", wrap=False):
-        with st.popover(
+        with form.popover(
             "Values",
             key=f"values-{name}",
             help="Name, match or mark its values, convert its unit, or cut it into bands",

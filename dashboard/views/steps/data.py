@@ -157,7 +157,7 @@ def _rows(form: Form, side: Side) -> None:
             help="Only for a file with one row per visit. You choose the visits with the outcome.",
         )
     if not all(extra.is_called_for for extra in extras):
-        with last, st.popover("More", key=f"{side}-more", help="Clusters, and rows that stand for several patients"):
+        with last, form.popover("More", key=f"{side}-more", help="Clusters, and rows that stand for several patients"):
             under_more(extras)
     in_view(extras, across=2)
 

@@ -65,7 +65,8 @@ class FollowUpControls:
             *(self._column(role) for role in ("entry", "treatment_start")),
             Extra(columns.blank_is_no_event is not None, partial(self._reading, "blank_is_no_event")),
             *[Extra(bool(columns.date_order), partial(self._reading, "date_order"))] * bool(columns.start),
-            *[Extra(True, partial(self._reading, "ends_with_shortest"))] * bool(columns.further_events),
+            *[Extra(columns.ends_with_shortest, partial(self._reading, "ends_with_shortest"))]
+            * bool(columns.further_events),
             Extra(False, partial(self._further_time, len(columns.further_events))),
         ]
 

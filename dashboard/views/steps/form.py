@@ -1,7 +1,8 @@
 """The controls that the steps share. Each shows a part of the set-up, and hands back an edit of it."""
 
 import hashlib
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from html import escape
@@ -30,6 +31,7 @@ class Form:
     workspace: Workspace
     draft: Draft
     issues: Sequence[Issue]
+    _is_shut: bool = False
     _said: set[tuple[Place, str]] = field(default_factory=set)
 
     @property
@@ -51,7 +53,20 @@ class Form:
         return self.draft.upload(side).survey
 
     def bind(self, key: str, value: Any, edit: Edit) -> dict[str, Any]:
+        if self._is_shut:
+            st.session_state.pop(key, None)
         return bound(key, value, lambda new: self.workspace.change(edit(self.workspace.setup, new)))
+
+    @contextmanager
+    def popover(self, label: str, key: str, **settings: Any) -> Iterator[None]:
+        """A browser forgets the values of controls that are not on screen, so those of a shut one are sent anew."""
+        box = st.popover(label, key=key, on_change="rerun", **settings)
+        self._is_shut = not box.open
+        try:
+            with box:
+                yield
+        finally:
+            self._is_shut = False
 
     def button(self, label: str, key: str, edit: Callable[[Setup], Setup], **settings: Any) -> None:
         apply = guarded()(lambda: self.workspace.change(edit(self.workspace.setup)))

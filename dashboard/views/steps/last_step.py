@@ -76,7 +76,7 @@ def _why_no_fit(form: Form) -> None:
 
 def _advanced(form: Form) -> None:
     setup = form.setup
-    with st.popover("Advanced"):
+    with form.popover("Advanced", "advanced"):
         binding = form.bind("method", setup.method.lower(), lambda setup, method: replace(setup, method=method))
         st.selectbox("Method", METHODS, format_func=METHOD_NAMES.__getitem__, **binding)
         st.caption(METHOD_NOTES.get(setup.method, ""))

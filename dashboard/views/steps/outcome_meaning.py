@@ -14,7 +14,7 @@ from och_core.domain.labels import is_number
 from och_core.domain.profile import Profile
 from och_core.setup import SIDES
 
-_KINDS = {"benefit": "A benefit", "harm": "A harm (side effect)"}
+_KINDS = {"benefit": "What the treatment is for", "harm": "A side effect"}
 _MORE = {
     False: "Time at risk, missing values, its own rows, units, type and range",
     True: "Competing and further events, dates, late entry, a landmark, missing values and its own rows",
@@ -53,7 +53,7 @@ def show(form: Form, index: int) -> None:
             direction(form, index, ends)
         form.radio("This outcome is", f"kind-{index}", _KINDS, chosen.kind, _setter(index, "kind"))
         if form.draft.has_files:
-            with st.popover("More", key=f"more-{index}", help=_MORE[chosen.is_time_to_event]):
+            with form.popover("More", key=f"more-{index}", help=_MORE[chosen.is_time_to_event]):
                 outcome_more.show(form, index)
 
 

@@ -18,7 +18,7 @@ from och_core.suggesting import labels_in
 
 def tidying(form: Form, side: Side) -> None:
     changes = _changes(form.setup, side)
-    with st.popover(f"Rows and values ({len(changes)})" if changes else "Rows and values", key=f"{side}-tidying"):
+    with form.popover(f"Rows and values ({len(changes)})" if changes else "Rows and values", key=f"{side}-tidying"):
         st.caption("Keep only some rows, mark values as missing, merge values or convert a unit.")
         with st.container(width=640, gap="xsmall"):
             if column := any_column(form, side, f"{side.capitalize()}: column to tidy", f"{side}-tidied"):
