@@ -76,7 +76,8 @@ class Guide:
     def behind(self, key, label, text):
         """Type into a box that is behind the button with this key."""
         self.page.locator(f".st-key-{key} button:visible").first.click()
-        self.visitor.settle()
+        expect(self.page.get_by_test_id("stPopoverBody")).to_be_visible()
+        expect(self.page.locator("[class*=st-key-][class*=-shut]")).to_have_count(0)
         self.name(label, text)
         self.page.keyboard.press("Escape")
         self.visitor.settle()

@@ -23,6 +23,7 @@ def test_from_a_cohort_and_typed_figures_to_the_patient(visitor, depression):
     expect(page.get_by_role("heading", level=1)).to_be_focused()
     guide.value("Cohort: control", "Drug A")
     guide.next()
+    guide.offer("score_week_12")
     guide.name("Outcome's name", "depression score", "12 weeks", "points")
     visitor.pick("Lower")
     guide.next()

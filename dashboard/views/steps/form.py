@@ -54,12 +54,15 @@ class Form:
 
     def bind(self, key: str, value: Any, edit: Edit) -> dict[str, Any]:
         if self._is_shut:
-            st.session_state.pop(key, None)
+            st.session_state.pop(key := f"{key}-shut", None)
         return bound(key, value, lambda new: self.workspace.change(edit(self.workspace.setup, new)))
 
     @contextmanager
     def popover(self, label: str, key: str, **settings: Any) -> Iterator[None]:
-        """A browser forgets the values of controls that are not on screen, so those of a shut one are sent anew."""
+        """A browser does not update controls that are off screen, and would send their old values back as changes.
+
+        So a shut popover has other controls than an open one, and their values are sent on every run.
+        """
         box = st.popover(label, key=key, on_change="rerun", **settings)
         self._is_shut = not box.open
         try:
