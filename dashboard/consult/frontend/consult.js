@@ -84,7 +84,7 @@ class Consult {
     // A click on the handle, which moves nothing, says that the typical value is the patient's too.
     if (target.type === "range" && !(target.name in this.entries)) return this.enter(target);
     const button = target.closest("[data-action]");
-    if (button) this.act(button.dataset.action, button.value ?? button.dataset.value);
+    if (button) this.act(button.dataset.action, button.dataset.value ?? button.value);
   }
 
   act(action, value) {
