@@ -15,7 +15,7 @@ from och_core.estimators.survival.figures import FiguresLikelihood
 from och_core.estimators.survival.hazards import Cause
 from och_core.estimators.survival.likelihood import AtRisk, Expansion, RowsLikelihood, Source
 from och_core.estimators.survival.posterior import HazardPosterior, find_posterior
-from och_core.estimators.survival.priors import BELIEFS, PAPER_ALONE, HazardPrior, terms_of
+from och_core.estimators.survival.priors import BELIEFS, PAPER_ALONE, WELL_RECORDED, HazardPrior, terms_of
 from och_core.once import once
 
 _ROWS_TO_START_FROM = 10_000
@@ -67,16 +67,17 @@ def fit_cause(
     """`samples` and `sources` are the trial's and, unless it lacks this outcome, the cohort's."""
     # Without both files' word, nothing measures how their patients' risks differ.
     beliefs = {(role, shape): belief for (role, shape), belief in BELIEFS.items() if all(sources) or role != "offset"}
-    terms = list(terms_of(design, beliefs, len(sources)))
-    prior = crude_prior = HazardPrior.of(terms)
-    confounding = None
+    confounding, hidden = None, []
     if len(sources) == 2 and isinstance(cohort := sources[1], RowsLikelihood):
         confounding = Confounding.learn(profile, samples[1], cohort.at_risk.patients, design, cause)
-        prior = HazardPrior.of([*terms, confounding.hidden(design, samples[1].x)])
+        hidden = [confounding.hidden(design, samples[1].x)]
+        beliefs |= WELL_RECORDED if confounding.is_well_recorded else {}
+    terms = list(terms_of(design, beliefs, len(sources)))
+    prior = HazardPrior.of([*terms, *hidden])
     adjusting = confounding if profile.adjusters else None
 
     said = [source or Expansion.silent(design) for source in sources]
-    posterior = crude = _find(said, crude_prior if adjusting else prior, cause)
+    posterior = crude = _find(said, HazardPrior.of(terms) if adjusting else prior, cause)
     design_effects = [1.0] * len(said)
     for file, (sample, rows, own) in enumerate(zip(samples, said, (None, adjusting), strict=False)):
         if isinstance(rows, RowsLikelihood) and (own or sample.cluster is not None):

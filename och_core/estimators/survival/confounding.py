@@ -16,6 +16,7 @@ from och_core.estimators.survival.priors import Term
 _ROWS_TO_PROJECT = 2_000
 _RIDGE = 1e-4
 _MOST_GAIN = 2.0
+_TELLING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Confounding:
         event = patients.ending == cause
         learned = selection.learn_selection(profile, cohort, event - patients.pooled_hazard(design.cuts, cause))
         return cls(cause, learned, max(event.mean(), 1 / len(event)))
+
+    @property
+    def is_well_recorded(self) -> bool:
+        """Whether the cohort's own columns explain a telling share of the residuals' variance, which is `risk`."""
+        return bool(self.learned.explained.var() > _TELLING_SHARE * self.risk)
 
     def hidden(self, design: Design, x: Floats) -> Term:
         """Formula 11: the cohort's arms differ by an unknown multiple of their imbalance."""

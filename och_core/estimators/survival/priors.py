@@ -58,6 +58,8 @@ BELIEFS: dict[tuple[Role, Shape], Belief] = {
     ("bias", "time"): Belief("medium", "possible"),
     ("bias", "line"): Belief("small", "rare"),
 }
+# Columns that foretell the event would show most ways of choosing patients, so less bias is expected beside theirs.
+WELL_RECORDED: dict[tuple[Role, Shape], Belief] = {("bias", "constant"): Belief("large", "possible")}
 # For a paper alone, the effect is one ratio of hazards, and whatever more the cohort shows of it counts as bias.
 PAPER_ALONE: dict[tuple[Role, Shape], Belief] = {
     **{("bias" if role == "effect" else role, shape): own for (role, shape), own in BELIEFS.items() if role != "bias"},
