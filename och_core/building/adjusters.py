@@ -66,7 +66,9 @@ def about_adjusters(
         yield Issue("warning", _place(name), text, (_leaving_out(setup, name),))
     if not names:
         return
-    registry, carry_effect = Registry(cohort), {names[position] for position in mediators(trial, analysed)}
+    # With a paper, cohort patients stand in for the trial's, and can show nothing that the cohort does not.
+    carry_effect = set() if setup.published else {names[position] for position in mediators(trial, analysed)}
+    registry = Registry(cohort)
     for name in names:
         if doubt := _doubt(registry, name, name in carry_effect):
             key, (text, as_is) = f"adjusting: {name}", doubt

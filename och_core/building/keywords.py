@@ -43,7 +43,11 @@ def setup_of(trial: pd.DataFrame, cohort: pd.DataFrame, keywords: Mapping[str, A
         choices[what] += [Choice(given[own], side="cohort")] if (own := f"cohort_{keyword}") in given else []
     for arm, labels in zip(("control", "treated"), given.get("cohort_arms") or (), strict=False):
         choices[arm].append(Choice(labels, side="cohort"))
+    if "baseline" in given and not any(files.has(side, given["baseline"]) for side in SIDES):
+        del choices["baseline"]  # A trial may lack it, and so may a cohort that has a visit before treatment.
     setup = filled_in(PlainSetup(), choices, files, lambda what: _KEYWORDS.get(what, what))
+    if "baseline" in given and setup.cohort.before is None:
+        setup = setup.with_outcome(0, "cohort", baseline=files.own("cohort", given["baseline"]))
 
     # A list of patients has the current score under the name that was given, whatever the cohort calls it.
     score = str(given.get("baseline", SCORE_IN_VISITS))
