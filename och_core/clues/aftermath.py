@@ -5,7 +5,6 @@ import re
 from och_core.clues.censoring import is_named_as_survival
 from och_core.clues.column import Column
 from och_core.clues.misfits import named_as_later
-from och_core.clues.scales import go_together
 from och_core.clues.survey import Survey
 from och_core.clues.traits import CHANGEABLE, trait_of
 
@@ -44,9 +43,8 @@ def named_as_aftermath(survey: Survey, column: Column) -> str:
         return sign
     if column.meaning.when == "before" or column.says(_PAST) or column.says(_AT_ENTRY):
         return ""
-    earlier = (twin for twin in survey.twins(column) if twin.meaning.when == "before")
-    # A bare number, as in x0 and x1, marks a time only if the values bear that out.
-    if not column.meaning.when and any(twin.meaning.plain or go_together(twin, column) for twin in earlier):
+    # Only a plain mark counts: "x10" could be read as "x1" at time 0.
+    if not column.meaning.when and any(t.meaning.when == "before" and t.meaning.plain for t in survey.twins(column)):
         return "another column holds its value before treatment"
     if column.says(_OF_TREATMENT):
         return "it is named like part of the course of treatment"

@@ -85,7 +85,9 @@ def test_numbers_categories_and_blanks_are_read_and_draw_no_question(tables):
 
 
 def test_numbered_columns_are_not_taken_for_visits(tables):
-    numbered = pd.DataFrame(np.random.default_rng(0).normal(size=(2000, 50))).add_prefix("z")
+    numbered = (
+        pd.DataFrame(np.random.default_rng(0).normal(size=(2000, 50))).add(tables[1]["aps"], axis=0).add_prefix("lab_")
+    )
     assert not asked(reviewed((tables[0], tables[1].join(numbered)), list(numbered)))
 
 
