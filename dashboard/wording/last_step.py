@@ -15,11 +15,14 @@ def unnamed(setup: Setup, profiles: Sequence[Profile]) -> list[str]:
     for chosen, profile in zip(setup.outcomes, profiles, strict=True):
         if not (chosen.name.strip() or setup.column(chosen.measure).label):
             names.append("the event" if profile.follow_up else f"'{chosen.measure}'")
-        names += [
-            "the current score" if covariate.name not in setup.covariates else f"'{covariate.name}'"
-            for covariate in profile.covariates
-            if not setup.column(covariate.name).label.strip() and covariate.name.casefold() not in _PLAIN_WORDS
-        ]
+        for covariate in profile.covariates:
+            name = covariate.name
+            is_named = setup.column(name).label.strip() or name.casefold() in _PLAIN_WORDS
+            # The current score is called after its outcome.
+            if not (is_named or (name not in setup.covariates and chosen.name.strip())):
+                names.append(f"'{name}'" if name in setup.covariates else "the current score")
+            elif any(len(level) == 1 and level.isalpha() for level in covariate.levels):
+                names.append(f"the values of '{name}'")
     return list(dict.fromkeys(names))
 
 

@@ -169,7 +169,9 @@ def _per_arm(profile: Profile, result: "Unadjusted") -> Iterator[str]:
     decimals = 0 if spread >= 100 else 1 if spread >= 3 else 2 if spread >= 0.3 else 3 if spread >= 0.003 else 6
     for arm in (result.treated, result.control):
         if profile.follow_up:
-            yield f"{arm.mean:.0%} (Kaplan–Meier; {arm.count:,} events in all among {arm.patients:,})"
+            is_risk = profile.follow_up.has_competing
+            share, how = (1 - arm.mean, "cumulative incidence") if is_risk else (arm.mean, "Kaplan–Meier")
+            yield f"{share:.0%} ({how}; {arm.count:,} events in all among {arm.patients:,})"
         elif arm.count is not None:
             yield f"{arm.count:,} of {arm.patients:,} ({arm.mean:.1%})"
         else:
@@ -183,6 +185,8 @@ def _patients(profile: Profile, setup: Setup | None) -> Parts:
     losses = [text for side, flow in from_rows for text in _losses(side, flow, setup)]
     cut = dict.fromkeys(name for side in SIDES if setup for name, _ in setup.file(side).bands)
     cuts = [f"The numbers in {listed([f'{name!r}' for name in cut])} are cut into bands."] * bool(cut)
+    tops = dict(top for side in SIDES if setup for top in setup.file(side).or_more)
+    cuts += [f"In '{name}', {top:g} stands for {top:g} or more." for name, top in tops.items()]
     return [
         ("Who is left out", " ".join([_criteria(profile), *losses])),
         ("Patient details", " ".join([f"{capitalised(details)}.", *cuts, *_adjusted_for(profile)])),

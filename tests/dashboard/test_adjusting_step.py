@@ -25,6 +25,7 @@ def test_what_the_doctors_knew_comes_first_and_is_adjusted_for_but_is_no_slider(
     assert "treat only the fitter" in page.text and page.control("Adjust for").options[0].startswith(
         "frailty · lower in"
     )
+    assert len(page.control("Adjust for").options) == 1
     profile = page.workspace.draft.study().profile
     assert [one.name for one in profile.adjusters] == ["frailty"] and profile.position("frailty") is None
     assert "also adjusted for 'frailty'" in page.go("fit").text
@@ -40,6 +41,11 @@ def test_a_column_from_after_treatment_is_asked_about_beside_its_control(tables)
 def test_a_column_that_was_switched_off_stays_off(tables):
     page = Page.of(*tables, "covariates").set("Adjust for", []).click("Remove")
     assert page.setup.adjust_for == () and "adjusted for nothing else" in page.go("fit").text
+
+
+def test_a_columns_codes_for_missing_are_marked_where_it_is_chosen(tables):
+    page = Page.of(*tables, "covariates").set("Values of the cohort's frailty", ["5"])
+    assert page.workspace.draft.values("cohort", "frailty").isna().sum() == (tables[1]["frailty"] == 5).sum() > 0
 
 
 def test_a_saved_set_up_gains_no_column(tables):

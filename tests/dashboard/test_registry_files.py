@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from lifelines import AalenJohansenFitter
 
 from dashboard import edits
 from dashboard.steps import step_of
@@ -128,10 +129,14 @@ def test_the_trials_patients_are_left_out_of_the_cohort():
     assert notes.proto.expanded and "Left out 300 patients" in notes.markdown[0].value
 
 
+@pytest.mark.filterwarnings("ignore:Tied event times")
 def test_other_deaths_compete():
     page = answered(chosen("competing"), "The event is '1'", "'2' in 'status' is a competing")
     assert page.control("Cohort: value for a competing").value == ["2"]
     assert "with a fall counted apart" in page.set("The competing event, in words", "a fall").go("fit").text
+    drug = faults.table("competing_trial").query("arm == 'Drug'")
+    curve = AalenJohansenFitter(seed=0).fit(drug["days"], drug["status"], event_of_interest=1).cumulative_density_
+    assert f"it was {curve.loc[:730.5].iloc[-1, 0]:.0%} (cumulative incidence" in page.text
     free = fitted(page.workspace).survival(WOMAN | {"age": 80}).control[0, -1]
     assert 1 - free == pytest.approx(0.48, abs=0.06)
 

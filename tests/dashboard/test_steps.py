@@ -62,7 +62,7 @@ def test_arms_are_pooled_in_both_files_at_once(tables):
 def test_rows_are_kept_values_merged_and_units_converted_and_each_can_be_undone(tables):
     trial, cohort = changed(tables, lambda t: t.assign(site=np.array(["N", "S", "W"])[t.index % 3]))
     page = Page.of(trial, cohort.assign(age=12 * cohort["age"]), "data").set("Cohort: column to tidy", "site")
-    page.set("Keep only the cohort's rows", ["N", "W"]).set("To merge two values", "W").set("the same as", "N")
+    page.set("Keep only the cohort's rows", ["N", "W"]).set("To merge two", "W").set("the same as", "N")
     page.set("Cohort: column to tidy", "age").set("multiply the cohort's age", 1 / 12)
     kept = cohort[cohort["site"] != "S"]
     assert sorted(study_of(page).cohort.values[:, 0]) == pytest.approx(sorted(kept["age"]))

@@ -57,13 +57,17 @@ def test_arms_that_are_level_favour_neither(size, better, said):
 def test_the_last_step_shows_the_patients_words_and_changes_them(tables):
     page = Page.of(*tables, "outcomes").set("Which is better", "lower").go("covariates")
     page.set("Add a detail", "drinks_per_week").go("fit")
-    assert "Not yet in your own words: 'week_12', 'drinks_per_week' and the current score." in page.text
+    assert (
+        "Not yet in your own words: 'week_12', the values of 'sex', 'drinks_per_week' and the current score."
+        in page.text
+    )
     page.set("Change these words", True).set("Outcome's name", "CD4 count").set("treated arm", "Examplomab")
     page.set("drinks_per_week: name", "Drinks a week").set("week_0: name", "CD4 count now").set("F is shown", "Woman")
+    page.set("M is shown", "Man")
     assert all(words in page.text for words in ("Examplomab or not?", "Drinks a week: ", "CD4 count now: "))
     assert "Not yet in your own words" not in page.text
     profile = page.workspace.draft.study().profile
-    assert (profile.outcome.name, profile.covariates[1].levels) == ("CD4 count", ("Woman", "M"))
+    assert (profile.outcome.name, profile.covariates[1].levels) == ("CD4 count", ("Woman", "Man"))
 
 
 def test_words_that_clash_can_be_mended_where_they_were_typed(tables):

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
+from dashboard.views.steps.tidying import as_codes, merge, missing_values
 from dashboard.wording.setup import WHY_ADJUST
 from och_core import Setup
 from och_core.limits import MAX_ADJUSTERS
@@ -20,7 +21,8 @@ def show(form: Form) -> None:
     if not (offers or chosen):
         return
     safe = [offer for offer in offers if not offer.caution]
-    reasons = {offer.column: offer.reason.partition(";")[0] for offer in safe[:_BUTTONS]}
+    telling = [offer for offer in safe if "no link" not in offer.reason]
+    reasons = {offer.column: offer.reason.partition(";")[0] for offer in telling[:_BUTTONS]}
     names = list(dict.fromkeys([*reasons, *chosen]))
     with st.container(key="adjusting", gap="xsmall"):
         st.markdown(WHY_ADJUST)
@@ -36,7 +38,17 @@ def show(form: Form) -> None:
             if len(rest := [offer.column for offer in safe if offer.column not in chosen]) > _BUTTONS:
                 label = plain(f"All {len(rest)} without a caution were known beforehand")
                 form.button(label, "adjust-for-all", partial(_added, names=rest))
+            if in_file := [name for name in chosen if name in form.draft.table("cohort")]:
+                with form.popover("Their values", "adjusters-values"), st.container(width=520, gap="xsmall"):
+                    _values(form, in_file)
         form.say("adjust")
+
+
+def _values(form: Form, names: list[str]) -> None:
+    name = st.selectbox("Column that is adjusted for", names)
+    as_codes(form, "cohort", name)
+    missing_values(form, "cohort", name, "adjuster")
+    merge(form, "cohort", name)
 
 
 def _add(form: Form) -> None:

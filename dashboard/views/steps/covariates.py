@@ -8,12 +8,13 @@ import streamlit as st
 from dashboard.views.common import plain
 from dashboard.views.steps import adjusting, words
 from dashboard.views.steps.form import Form
-from dashboard.views.steps.tidying import bands, convert_unit, match_labels, missing_values
+from dashboard.views.steps.tidying import as_codes, bands, convert_unit, match_labels, merge, missing_values
 from dashboard.wording.quantities import capitalised
 from dashboard.wording.setup import ONLY_WORDS, glimpse
 from och_core import Setup
 from och_core.domain.covariates import Covariate
 from och_core.domain.labels import distinct_labels, is_number
+from och_core.domain.numbers import holds_numbers
 from och_core.limits import MAX_COVARIATES
 from och_core.setup import SIDES
 from och_core.suggesting import labels_in, unmatched_labels
@@ -131,11 +132,7 @@ def _without(name: str, setup: Setup) -> Setup:
 
 def _values(form: Form, name: str, labels: list[str], are_codes: bool) -> None:
     said = form.setup.column(name)
-    if said.categorical or (len(labels) > 2 and all(map(is_number, labels))):
-        binding = form.bind(
-            f"codes-{name}", said.categorical, lambda s, on: s.with_column(name, categorical=on, names=())
-        )
-        st.checkbox(f"The numbers of {plain(name)} are codes, not amounts", **binding)
+    as_codes(form, "trial", name)
     if not are_codes and labels and not all(map(is_number, labels)):
         words.code_names(form, name, labels)
     for cell, side in zip(st.columns(2), form.workspace.sides, strict=False):
@@ -144,6 +141,8 @@ def _values(form: Form, name: str, labels: list[str], are_codes: bool) -> None:
                 missing_values(form, side, column, f"covariate-{name}")
                 convert_unit(form, side, column, f"covariate-{name}")
                 bands(form, side, column)
+                if not holds_numbers(form.draft.table(side)[column]) or said.categorical:
+                    merge(form, side, column)
 
 
 def _fitted_covariate(form: Form, name: str) -> Covariate | None:

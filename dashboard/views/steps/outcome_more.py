@@ -58,7 +58,10 @@ def _more_of_file(form: Form, index: int, side: Side) -> None:
     chosen = form.setup.outcomes[index]
     columns, key = chosen.columns(side), f"outcome-{index}"
     under_more(FollowUpControls(form, index, side).extras)
-    missing_values(form, side, columns.column or "", key)
+    timing = (columns.event, columns.start, columns.last_contact, columns.entry, columns.treatment_start)
+    for name in dict.fromkeys((columns.column, *timing, columns.exposure)):
+        if name is not None and name in form.draft.table(side):
+            missing_values(form, side, name, key)
     if not chosen.is_time_to_event:
         convert_unit(form, side, columns.column or "", key)
         form.one_of(

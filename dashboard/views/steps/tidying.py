@@ -10,6 +10,7 @@ from dashboard.views.common import plain
 from dashboard.views.steps.form import Form
 from dashboard.wording.setup import counted_values, extreme_values
 from och_core import Setup
+from och_core.domain.labels import is_number
 from och_core.domain.numbers import holds_numbers
 from och_core.errors import quoted
 from och_core.setup import Side
@@ -28,7 +29,7 @@ def tidying(form: Form, side: Side) -> None:
                     missing_values(form, side, column, "tidy")
                 with right:
                     convert_unit(form, side, column, "tidy")
-                _merge(form, side, column)
+                merge(form, side, column)
         for number, (text, undo) in enumerate(changes):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(plain(text), width="stretch")
@@ -89,6 +90,17 @@ def convert_unit(form: Form, side: Side, column: str, key: str) -> None:
         )
 
 
+def as_codes(form: Form, side: Side, column: str) -> None:
+    said, labels = form.setup.column(column), labels_in(form.draft.values(side, column))
+
+    def edit(setup: Setup, are_codes: bool) -> Setup:
+        return setup.with_column(column, categorical=are_codes, names=setup.column(column).names if are_codes else ())
+
+    if said.categorical or (len(labels) > 2 and any(map(is_number, labels))):
+        binding = form.bind(f"codes-{column}", said.categorical, edit)
+        st.checkbox(f"The numbers of {plain(column)} are codes, not amounts", **binding)
+
+
 def bands(form: Form, side: Side, column: str) -> None:
     if holds_numbers(values := form.draft.table(side)[column]) and values.nunique() > 2:
         labels = "; ".join(dict(form.setup.file(side).bands).get(column, ()))
@@ -122,11 +134,13 @@ def match_labels(form: Form, column: str, strays: list[str], targets: list[str],
             )
 
 
-def _merge(form: Form, side: Side, column: str) -> None:
+def merge(form: Form, side: Side, column: str) -> None:
     if len(labels := labels_in(form.draft.table(side)[column])) < 3:
         return
     left, right = st.columns(2)
-    if value := left.selectbox("To merge two values, read", labels, None, key=f"{side}-merged-{column}"):
+    if value := left.selectbox(
+        f"To merge two of the {side}'s values, read", labels, None, key=f"{side}-merged-{column}"
+    ):
         with right:
             others = {label: label for label in labels if label != value}
             means = form.setup.file(side).recodes_of(column).get(value)
