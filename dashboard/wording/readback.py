@@ -146,8 +146,8 @@ def _result(study: "Study") -> str:
         f"{text} on {arm}" for text, arm in zip(_per_arm(profile, result), profile.arms[::-1], strict=True)
     )
     is_narrowed = any(map(any, profile.trial_flow.removed_by_rule))
-    what = "it was" if profile.scale.type == "binary" else "the mean was"
-    text = f"Unadjusted{' and before the rules' * is_narrowed}, {what} {treated}, and {control}."
+    what = "it" if profile.scale.type == "binary" else "the mean" if study.trial.exposure is None else "the rate"
+    text = f"Unadjusted{' and before the rules' * is_narrowed}, {what} was {treated}, and {control}."
     if (better := profile.outcome.higher_is_better) is None:
         return text
     if _is_level(result):

@@ -268,3 +268,10 @@ def test_another_studys_file_offers_a_new_set_up(tables):
 
 def test_a_cohorts_column_that_is_chosen_twice_is_a_problem_beside_its_detail(tables):
     assert "'sex' is used twice" in Page.of(*tables, "covariates").set("age in the cohort", "sex").text
+
+
+def test_a_number_with_two_values_stays_a_selector(tables):
+    doses = changed(tables, lambda t: t.assign(pack=10 + 10 * (t.index % 2)))
+    page = Page.of(*doses, "covariates").set("Add a detail", "pack").set("pack: 10 stands for", "Small")
+    covariate = study_of(page.set("pack: 20 stands for", "Large")).profile.covariates[2]
+    assert not covariate.is_numeric and covariate.levels == ("Small", "Large")
