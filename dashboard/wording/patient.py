@@ -1,7 +1,5 @@
 """What is said to one patient about one outcome: short sentences, each thing once, and no term of statistics."""
 
-import math
-import re
 from dataclasses import dataclass
 
 from dashboard.consult.outlook import Detail, Outlook, intervals
@@ -9,12 +7,11 @@ from dashboard.wording.conclusions import conclusion_words, if_suggested, size_w
 from dashboard.wording.differences import Difference
 from dashboard.wording.free_time import FreeTime
 from dashboard.wording.quantities import Terms, capitalised, having, in_100, listed, people, rounded
+from dashboard.wording.remarks import about_competing, about_the_goal, none_in_trial
 from och_core.checks.conclusions import is_not_extrapolated
 from och_core.checks.evidence import Interval
 from och_core.domain.profile import Profile
 from och_core.once import once
-
-_PAST = {"have": "had", "are": "were", "die": "died"}
 
 
 @dataclass(frozen=True)
@@ -102,7 +99,7 @@ class PatientWords:
     @property
     def conclusion(self) -> str:
         if self.is_unseen:
-            return self._none_in_trial[0]
+            return none_in_trial(self.terms)[0]
         other = self.competing
         if other and other.is_clear and self.outlook.conclusion.ground in ("unclear", "too small", "offset"):
             more = "More" if other.exact.value > 0 else "Fewer"
@@ -116,7 +113,7 @@ class PatientWords:
     @property
     def size(self) -> str:
         if self.is_unseen:
-            return self._none_in_trial[1]
+            return none_in_trial(self.terms)[1]
         if not self.is_reliable:
             return "Do not rely on the figures here."
         size = size_words(self.terms, self.effect)
@@ -129,45 +126,9 @@ class PatientWords:
     @property
     def remarks(self) -> list[str]:
         """What must be read together with the headline."""
-        return list(filter(None, [self._about_competing, self._about_the_goal])) if self.is_reliable else []
-
-    @property
-    def _none_in_trial(self) -> tuple[str, str]:
-        """With the exact upper limit of a 95% interval, for the smaller arm."""
-        arms = self.profile.trial_flow.analysed
-        most = math.ceil(100 * (1 - 0.025 ** (1 / min(arms))))
-        had = re.sub(r"^\w+", lambda verb: _PAST[verb[0]], self.terms.filled())
-        return f"None of {sum(arms):,} in the trial {had}.", f"Up to {most} in 100 people like them still could."
-
-    @property
-    def _about_competing(self) -> str:
-        if (other := self.competing) is None or not other.shown.value:
-            return ""
-        amount = f"{other.roughly} may {having(self.terms.competing)} first"
-        if (conclusion := self.outlook.conclusion).ground == "offset":
-            return f"{if_suggested(conclusion)} But {amount}, which could cancel that out.".strip()
-        return capitalised(f"{amount} on {self.arms[1]}.")
-
-    @property
-    def _about_the_goal(self) -> str:
-        """Why the counts can tell another story than the average, or that the trial does not confirm theirs."""
-        average, goal, at_most = (
-            self.outlook.conclusion,
-            self.outlook.goal_conclusion,
-            self.outlook.goal.direction == "at most",
-        )
-        if self.terms.is_binary or goal.ground in ("unreliable", "not extrapolated"):
-            return ""
-        if goal.ground == "not judged":
-            return "Go by the average: the picture also depends on how long people were followed."
-        if average.sign == (-goal.sign if at_most else goal.sign):
-            only_goal = goal.is_suggested and average.confirmed
-            return "Only routine-care records suggest the gap in reaching the goal." * only_goal
-        why = f"The goal counts only {'low' if at_most else 'high'} results"
-        if not goal.sign:
-            return f"{why}, where neither is clearly ahead."
-        how = f"{'are' if goal.confirmed else 'may be'} {'more' if goal.sign > 0 else 'less'} common"
-        return f"{why}, which {how} on {self.arms[1]}. {if_suggested(goal)}".strip()
+        terms, outlook = self.terms, self.outlook
+        remarks = [about_competing(terms, outlook.conclusion, self.competing), about_the_goal(terms, outlook)]
+        return list(filter(None, remarks)) if self.is_reliable else []
 
     @property
     def goal(self) -> str:

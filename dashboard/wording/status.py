@@ -35,10 +35,11 @@ def status(outlooks: Sequence[Outlook], is_set: bool = True) -> Status:
     """For all that is on screen, with the doubts that they share. It is green only when no part is in any doubt."""
     tones: list[Tone] = [reliance(outlook.model, outlook.eligibility) for outlook in outlooks]
     gravest = max(outlooks, key=lambda outlook: list(_STANDINGS).index(standing(outlook)))
-    so = ", so this is less sure" * (not gravest.model.profile.trial_only)
-    stands = _STANDINGS[standing(gravest)].format(why=_why(gravest.eligibility, gravest.model.profile), so=so)
     first, *others = map(doubts, outlooks)
-    sentences = [stands, *(doubt for doubt in first if all(doubt in other for other in others))]
+    shared = [doubt for doubt in first if all(doubt in other for other in others)]
+    so = ", so this is less sure" * (not shared and not gravest.model.profile.trial_only)
+    why = _why(gravest.eligibility, gravest.model.profile)
+    sentences = [_STANDINGS[standing(gravest)].format(why=why, so=so), *shared]
     if not is_set:
         # Typical values would have been in the trial, which says nothing of this patient.
         sentences = ["Typical values stand in for yours.", *sentences[standing(gravest) == "eligible" :]]
@@ -58,17 +59,14 @@ def doubts(outlook: Outlook) -> list[str]:
     if has_unreliable_counts(outlook.model) and found.pop("curves") != "failed":
         said.append("Do not rely on the picture or its counts.")
     if found.pop("selection", None):
-        said.append("Doctors' choices may skew the records.")
+        said.append("Doctors' choices may skew this.")
     return said + ["Some checks raise doubts."] * (set(found.values()) == {"caution"})
 
 
 def _why(eligibility: Eligibility, profile: Profile) -> str:
-    """The rules, or the details that set this patient apart, under the labels that the controls have."""
-    reasons = list(eligibility.reasons)
-    if reasons and eligibility.status == "unsupported":
-        for arm in profile.arms:
-            reasons = [reason.removesuffix(f" on {arm}") for reason in reasons]
-        reasons = list(dict.fromkeys(reason.removeprefix("this ") for reason in reasons))
-    why = "; ".join(reasons[:2]) + "; and more" * (len(reasons) > 2)
+    """The first rule or detail that sets this patient apart, under the label that its control has."""
+    why = eligibility.reasons[0] if eligibility.reasons else ""
+    if eligibility.status == "unsupported":
+        why = why.removeprefix("this ").removesuffix(f" on {profile.arms[0]}").removesuffix(f" on {profile.arms[1]}")
     labels = {covariate.label: covariate for covariate in profile.covariates}
     return re.sub(r"[^\s;]+", lambda word: spoken_label(labels[word[0]]) if word[0] in labels else word[0], why)

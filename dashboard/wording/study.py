@@ -23,7 +23,7 @@ def caveat(model: Model) -> str:
 
 def plain_caveat(model: Model) -> str:
     has_harms = any(outcome.profile.outcome.kind == "harm" for outcome in model.outcomes)
-    return f"An estimate, not advice. {'Other' if has_harms else 'Side'} effects and costs are left out."
+    return f"Estimates, not advice. {'Other' if has_harms else 'Side'} effects and costs are left out."
 
 
 def basis(profile: Profile) -> str:

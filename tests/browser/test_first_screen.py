@@ -5,10 +5,12 @@ from playwright.sync_api import expect
 from tests.browser.guided import Guide
 from tests.dashboard.consulting import words_in
 
-# All text that is drawn, and what each control holds.
+# All text that is drawn and what each control holds, but for the numerals along an axis.
 ON_SCREEN = """function seen(node) {
     if (node.nodeType === Node.TEXT_NODE) return node.data;
-    if (node.checkVisibility?.({ visibilityProperty: true }) === false) return "";
+    if (node.nodeType !== Node.ELEMENT_NODE) return "";
+    const { display, visibility } = getComputedStyle(node);
+    if (display === "none" || visibility === "hidden" || node.matches(".axis")) return "";
     if (node.matches?.("select")) return node.selectedOptions[0].text;
     if (node.matches?.("input[type=text]")) return node.value;
     return [...(node.shadowRoot ?? node).childNodes].map(seen).join(" ");
@@ -27,8 +29,9 @@ def test_it_opens_on_a_fitted_example_with_sliders_and_curves_in_view(visitor):
 
 
 def test_the_opening_example_shows_the_patient_at_most_130_words(visitor):
-    assert len(words_in(visitor.page.evaluate(ON_SCREEN, visitor.page.locator("body").element_handle()))) <= 130
-    for age, drinks in ((35, 20), (70, 9), (78, 9), (140, 9)):
+    page = visitor.page.evaluate(ON_SCREEN, visitor.page.get_by_test_id("stMain").element_handle())
+    assert "Use my own data" in page and "reach the goal" in page and len(words_in(page)) <= 130, page
+    for age, drinks in ((35, 20), (70, 9), (78, 9), (85, 25), (60, 28), (140, 9)):
         visitor.enter("Age", age)
         consult = visitor.enter("Drinks a week", drinks)
         visitor.enter("Score today", 16)

@@ -150,7 +150,7 @@ def test_a_side_effect_is_named_in_its_conclusion(yes_no):
         (clear(-1), clear(1), ""),
         (UNCLEAR, UNCLEAR, ""),
         (UNCLEAR, clear(1), "The goal counts only low results, which are more common on Drug."),
-        (clear(-1), clear(-1, False), f"which may be less common on Drug. {ONLY_RECORDS}"),
+        (clear(-1), clear(-1, False), f"which may be rarer on Drug. {ONLY_RECORDS}"),
         (clear(-1), UNCLEAR, "The goal counts only low results, where neither is clearly ahead."),
         (clear(-1), clear(1, False), "Only routine-care records suggest the gap in reaching the goal."),
     ],
@@ -339,7 +339,7 @@ def test_any_check_that_did_not_pass_reaches_the_status_and_red_means_no_verdict
     assert (words.conclusion == "There is no reliable answer for you.") == is_red
     assert bool(re.search(r"\d|better", words.headline)) != is_red
     assert doubts(doubted) and alone.sentences[1:] == tuple(doubts(doubted)) and ClinicianWords(words).checks
-    assert not doubts(other) and together.sentences == alone.sentences[:1]
+    assert not doubts(other) and together.sentences == status([other]).sentences
     assert ("Do not rely on the picture" in str(alone)) == (check == "curves" and verdict == "failed")
     assert ("Doctors' choices" in str(alone)) == (check == "selection")
     assert not re.search("hull|cohort|rehearsal|splits", str(alone))
