@@ -39,7 +39,7 @@ _MEASURED = re.compile(
 
 def named_as_aftermath(survey: Survey, column: Column) -> str:
     """Why its name or label puts it after the start of treatment. Empty if neither does."""
-    if sign := named_as_later(survey, column):
+    if not _is_in_a_list(survey, column) and (sign := named_as_later(survey, column)):
         return sign
     if column.meaning.when == "before" or column.says(_PAST) or column.says(_AT_ENTRY):
         return ""
@@ -49,6 +49,16 @@ def named_as_aftermath(survey: Survey, column: Column) -> str:
     if column.says(_OF_TREATMENT):
         return "it is named like part of the course of treatment"
     return "it is named like an outcome" if column.says(_OF_OUTCOME) or is_named_as_survival(column) else ""
+
+
+def _is_in_a_list(survey: Survey, column: Column) -> bool:
+    """Among "x0" to "x49", "x11" is not "x1" at visit 1, as "cd420" is "cd4" at week 20."""
+    is_split = not column.meaning.plain and column.meaning.measure[:-1] == _stem(column)
+    return is_split and len(survey.with_same(_stem, column)) >= 10
+
+
+def _stem(column: Column) -> str:
+    return column.phrases[0].rstrip("0123456789").replace(" ", "")
 
 
 def named_as_earlier(column: Column, treatment: Column) -> bool:
