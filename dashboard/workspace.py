@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING
 
 from dashboard.draft import MOVED_NAMES, Draft, FitKey
+from dashboard.editing import Editing
+from dashboard.fitted import Fitted, in_words, words_of
 from dashboard.mirroring import mirrored
 from dashboard.uploads import Slot
 from och_core import InputError, Model, Setup, combine
-from och_core.domain.rules import Condition, Rule
 from och_core.model import Progress
-from och_core.once import once
 from och_core.setup import SIDES, Issue, ReadSetup, Side
 from och_core.setup.published import PublishedTrial
 
@@ -19,38 +19,6 @@ if TYPE_CHECKING:
 __all__ = ["SIDES", "Fitted", "Workspace"]
 
 _SHARE_FOR_FITTING = 0.8
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """A model of every outcome, in the words of `setup`."""
-
-    model: Model
-    setup: Setup
-    keys: tuple[FitKey, ...]
-
-    @once
-    def file(self) -> bytes:
-        return self.model.to_bytes()
-
-
-@dataclass
-class Editing:
-    """What a set-up cannot hold: the outcome on screen, rules that are off, and whatever is half entered.
-
-    `moved_names` are the arms' names after a swap that is still in doubt. `preselected` are the columns that are
-    adjusted for unasked, or None once that list is the user's; they are never among those that were `dropped`.
-    """
-
-    outcome: int = 0
-    conditions: tuple[Condition, ...] = ()
-    rules: tuple[Rule, ...] = ()
-    bounds: dict[int, tuple[float | None, float | None]] = field(default_factory=dict)
-    typed: dict[str, str] = field(default_factory=dict)
-    is_rewording: bool = False
-    moved_names: tuple[str, str] | None = None
-    preselected: tuple[str, ...] | None = ()
-    dropped: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -71,7 +39,7 @@ class Workspace:
     @classmethod
     def opened(cls, model: Model, slots: dict[Side, Slot] | None = None) -> "Workspace":
         """`slots` hold the files that the model was fitted from, if they are at hand."""
-        workspace = cls(model.setup or _words_of(model), slots or {side: Slot() for side in SIDES})
+        workspace = cls(model.setup or words_of(model), slots or {side: Slot() for side in SIDES})
         workspace.editing.preselected = None
         keys = workspace.draft.fit_keys
         workspace._fits = dict(zip(keys, model.outcomes, strict=True))
@@ -217,7 +185,7 @@ class Workspace:
             return fitted
         if not all(key in fits for key in draft.fit_keys):
             return None
-        model = _in_words([fits[key] for key in draft.fit_keys], draft.setup)
+        model = in_words([fits[key] for key in draft.fit_keys], draft.setup)
         self._fitted = fitted = Fitted(model, draft.setup, draft.fit_keys)
         return fitted
 
@@ -259,17 +227,3 @@ def _unread(setup: Setup) -> Setup:
     """Without what a fresh guess keeps: how to read the files, the paper's figures, and what to adjust for."""
     unread = setup.with_file("trial", reading=ReadSetup()).with_file("cohort", reading=ReadSetup())
     return replace(unread, published=None, adjust_for=())
-
-
-def _words_of(model: Model) -> Setup:
-    """For a study that was saved without its set-up."""
-    first, *others = (Setup.from_profile(outcome.profile) for outcome in model.outcomes)
-    columns = {column.name: column for setup in (*others, first) for column in setup.columns}
-    return replace(first, outcomes=tuple(s.outcomes[0] for s in (first, *others)), columns=tuple(columns.values()))
-
-
-def _in_words(models: list[Model], setup: Setup) -> Model:
-    """Each may have been fitted under other words, and only those that agree can be combined."""
-    alike = [model.reworded(replace(setup, outcomes=(own,))) for model, own in zip(models, setup.outcomes, strict=True)]
-    # A study from the first file format has words, but no roles from which it could be made again.
-    return combine(alike, setup if setup.treatment else None).reworded(setup)
