@@ -18,11 +18,11 @@ from och_core.checks.selection import check_selection
 from och_core.checks.survival_evidence import SurvivalCheck
 from och_core.checks.verdicts import worst_of
 from och_core.domain.reported import Reported
-from och_core.estimators.survival.averages import Averages, Group
+from och_core.estimators.survival.averages import Averages, GroupPrognosis
 from och_core.estimators.survival.fit_hazards import ROWS_TO_AVERAGE, SurvivalFit
 from och_core.estimators.survival.hazards import Cause
 from och_core.estimators.survival.histories import EVENT
-from och_core.estimators.survival.likelihood import AtRisk, RowsLikelihood
+from och_core.estimators.survival.likelihood import RiskSet, RowsLikelihood
 from och_core.estimators.survival.posterior import find_posterior
 
 _FEWEST_EVENTS_PER_ARM = 5
@@ -34,7 +34,7 @@ def run_survival_checks(fit: SurvivalFit) -> Evidence:
     x = fit.trial.x[subsample(len(fit.trial), ROWS_TO_AVERAGE)]
     alone = [cause.trial_alone for cause in fit.causes], [cause.cohort_alone for cause in fit.causes]
     together = [cause.posterior for cause in fit.causes]
-    trial, cohort, both = (Group(design, causes, x) for causes in (*alone, together))
+    trial, cohort, both = (GroupPrognosis(design, causes, x) for causes in (*alone, together))
 
     panels = kaplan_meier_panels(fit.causes, None if profile.reported else fit.trial, fit.cohort)
     verdict = worst_of(arm.verdict for panel in panels for arm in panel.arms)
@@ -96,12 +96,12 @@ def _rehearse(fit: SurvivalFit) -> Rehearsal | None:
         ):
             continue
         rest, part = (
-            replace(AtRisk(design, trial[some]).likelihood(EVENT), worth=rows.worth) for some in (~hidden, hidden)
+            replace(RiskSet(design, trial[some]).likelihood(EVENT), worth=rows.worth) for some in (~hidden, hidden)
         )
         without = find_posterior([rest, *event.posterior.expansions[1:]], event.prior, event.posterior)
         there = find_posterior([part], event.trial_prior, at=event.posterior.coefficients[:2])
         (predicted, doubt), (observed, noise) = (
-            Group(design, [own.of_trial(), *competing], trial.x[hidden]).event_free().effect()
+            GroupPrognosis(design, [own.of_trial(), *competing], trial.x[hidden]).event_free().effect()
             for own in (without, there)
         )
         verdict = verdict_at(abs(predicted - observed) / np.sqrt(doubt + noise))
@@ -113,14 +113,16 @@ def _rehearse(fit: SurvivalFit) -> Rehearsal | None:
 def _compare(fit: SurvivalFit, fits: Sequence[Sequence[Cause]]) -> Iterator[Comparison]:
     design, profile = fit.estimator.hazards.design, fit.estimator.profile
     for group, count, some in groups(profile, fit.cohort):
-        trial, cohort, both = (Interval.around(*Group(design, own, some.x).event_free().effect()) for own in fits)
+        trial, cohort, both = (
+            Interval.around(*GroupPrognosis(design, own, some.x).event_free().effect()) for own in fits
+        )
         yield Comparison(group, count, trial, cohort, both, unsupported=unsupported_share(profile, some))
 
 
 def _check_selection(fit: SurvivalFit) -> SelectionCheck:
     event = fit.causes[0]
-    assert event.confounding
+    assert event.selection_bias
     x = fit.cohort.x[subsample(len(fit.cohort), ROWS_TO_AVERAGE)]
-    slope = Group(event.design, [cause.cohort_alone for cause in fit.causes], x).change_per_log_hazard()
-    unit = slope / event.confounding.risk
-    return check_selection(fit.estimator.profile, fit.cohort, event.confounding.learned, unit)
+    slope = GroupPrognosis(event.design, [cause.cohort_alone for cause in fit.causes], x).change_per_log_hazard()
+    unit = slope / event.selection_bias.risk
+    return check_selection(fit.estimator.profile, fit.cohort, event.selection_bias.learned, unit)

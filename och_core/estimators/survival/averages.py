@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from och_core.arrays import Floats
-from och_core.estimators.survival import incidence
+from och_core.estimators.survival import accrual
 from och_core.estimators.survival.design import Design
 from och_core.estimators.survival.hazards import Cause, hazards_at
 
@@ -24,7 +24,7 @@ class Averages(NamedTuple):
         return float(contrast @ self.values[:2]), float(contrast @ self.covariance[:2, :2] @ contrast)
 
 
-class Group:
+class GroupPrognosis:
     """Some patients under one fit, which has the same arms for each of its `causes`."""
 
     def __init__(self, design: Design, causes: Sequence[Cause], x: Floats) -> None:
@@ -42,7 +42,7 @@ class Group:
     def change_per_log_hazard(self) -> float:
         """The slope of the share without the event by the horizon, as the event's hazard rises for everyone."""
         accrued = self._hazards * self._design.exposure(self._design.cuts[-1:])
-        return float(incidence.event_free(accrued)[1][0].sum(axis=-1).mean())
+        return float(accrual.event_free(accrued)[1][0].sum(axis=-1).mean())
 
     def hull_weights(self) -> Averages:
         """Formula 10: each treatment's risk as a multiple of the cohort's."""
@@ -54,6 +54,6 @@ class Group:
 
 def mean_event_free(design: Design, features: Floats, hazards: Floats, time: float) -> tuple[Floats, Floats]:
     """Each arm's share without the event, and its gradients: causes by arms by coefficients."""
-    chances, derivatives = incidence.event_free(hazards * design.exposure(np.array([time])))
+    chances, derivatives = accrual.event_free(hazards * design.exposure(np.array([time])))
     gradients = [[design.gradient(features, arm) for arm in cause] for cause in derivatives]
     return chances.mean(axis=1), np.array(gradients) / len(features)

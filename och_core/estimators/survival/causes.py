@@ -9,13 +9,13 @@ from och_core.arrays import Floats, subsample
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
 from och_core.estimators.clusters import design_effect
-from och_core.estimators.survival.confounding import Confounding, precision_gained
 from och_core.estimators.survival.design import IN_REGIONS, Design
 from och_core.estimators.survival.figures import FiguresLikelihood
 from och_core.estimators.survival.hazards import Cause
-from och_core.estimators.survival.likelihood import AtRisk, Expansion, RowsLikelihood, Source
+from och_core.estimators.survival.likelihood import Expansion, HazardSource, RiskSet, RowsLikelihood
 from och_core.estimators.survival.posterior import HazardPosterior, find_posterior
 from och_core.estimators.survival.priors import BELIEFS, PAPER_ALONE, WELL_RECORDED, HazardPrior, terms_of
+from och_core.estimators.survival.selection_bias import SelectionBias, precision_gained
 from och_core.once import once
 
 _ROWS_TO_START_FROM = 10_000
@@ -30,12 +30,12 @@ class CauseFit:
     """
 
     design: Design
-    sources: tuple[Source | None, ...]
+    sources: tuple[HazardSource | None, ...]
     prior: HazardPrior
     posterior: HazardPosterior
     crude: Floats
     design_effects: tuple[float, ...]
-    confounding: Confounding | None
+    selection_bias: SelectionBias | None
 
     @once
     def trial_alone(self) -> Cause:
@@ -45,7 +45,7 @@ class CauseFit:
         if isinstance(self.sources[0], FiguresLikelihood):
             # A paper shows only the arms' levels. The cohort lends the rest, and has no say in the effect.
             prior = HazardPrior.of(terms_of(self.design, PAPER_ALONE))
-            sources: list[Source] = [self.sources[0], *self.posterior.expansions[1:]]
+            sources: list[HazardSource] = [self.sources[0], *self.posterior.expansions[1:]]
             return find_posterior(sources, prior, at=self.posterior.coefficients).of_trial()
         return find_posterior([self.sources[0]], self.trial_prior, at=self.posterior.coefficients[:2])
 
@@ -62,19 +62,19 @@ class CauseFit:
 
 
 def fit_cause(
-    profile: Profile, design: Design, cause: int, samples: Sequence[Sample], sources: Sequence[Source | None]
+    profile: Profile, design: Design, cause: int, samples: Sequence[Sample], sources: Sequence[HazardSource | None]
 ) -> CauseFit:
     """`samples` and `sources` are the trial's and, unless it lacks this outcome, the cohort's."""
     # Without both files' word, nothing measures how their patients' risks differ.
     beliefs = {(role, shape): belief for (role, shape), belief in BELIEFS.items() if all(sources) or role != "offset"}
-    confounding, hidden = None, []
+    selection_bias, hidden = None, []
     if len(sources) == 2 and isinstance(cohort := sources[1], RowsLikelihood):
-        confounding = Confounding.learn(profile, samples[1], cohort.at_risk.patients, design, cause)
-        hidden = [confounding.hidden(design, samples[1].x)]
-        beliefs |= WELL_RECORDED if confounding.is_well_recorded else {}
+        selection_bias = SelectionBias.learn(profile, samples[1], cohort.at_risk.patients, design, cause)
+        hidden = [selection_bias.hidden(design, samples[1].x)]
+        beliefs |= WELL_RECORDED if selection_bias.is_well_recorded else {}
     terms = list(terms_of(design, beliefs, len(sources)))
     prior = HazardPrior.of([*terms, *hidden])
-    adjusting = confounding if profile.adjusters else None
+    adjusting = selection_bias if profile.adjusters else None
 
     said = [source or Expansion.silent(design) for source in sources]
     posterior = crude = _find(said, HazardPrior.of(terms) if adjusting else prior, cause)
@@ -87,20 +87,20 @@ def fit_cause(
         posterior = find_posterior(said, prior, crude)
     # The checks need only the cohort's parabola, so its features are let go.
     kept = tuple(source and each for source, each in zip(sources, (said[0], *posterior.expansions[1:]), strict=True))
-    return CauseFit(design, kept, prior, posterior, crude.coefficients, tuple(design_effects), confounding)
+    return CauseFit(design, kept, prior, posterior, crude.coefficients, tuple(design_effects), selection_bias)
 
 
 def _reweigh(
-    rows: RowsLikelihood, sample: Sample, cause: int, arms: Floats, confounding: Confounding | None
+    rows: RowsLikelihood, sample: Sample, cause: int, arms: Floats, selection_bias: SelectionBias | None
 ) -> tuple[RowsLikelihood, float]:
     """A file's likelihood, given its clusters and own columns, and its design effect. `arms` are a first fit's."""
     residuals = (rows.at_risk.patients.ending == cause) - rows.at_risk.expected(arms)
-    rows, explained = confounding.take_out(rows, arms) if confounding else (rows, np.zeros(len(sample)))
+    rows, explained = selection_bias.take_out(rows, arms) if selection_bias else (rows, np.zeros(len(sample)))
     effect = design_effect(residuals - explained, sample.arm, sample.cluster)
     return replace(rows, worth=precision_gained(residuals, explained) / effect), effect
 
 
-def _find(sources: Sequence[Source], prior: HazardPrior, cause: int) -> HazardPosterior:
+def _find(sources: Sequence[HazardSource], prior: HazardPrior, cause: int) -> HazardPosterior:
     """Long files are read only once a sample of them has shown where to look."""
     samples = [_sample(source, cause) for source in sources]
     files = [source for source in samples if isinstance(source, RowsLikelihood)]
@@ -110,7 +110,7 @@ def _find(sources: Sequence[Source], prior: HazardPrior, cause: int) -> HazardPo
     return start if is_whole else find_posterior(sources, prior, start)
 
 
-def _sample(source: Source, cause: int) -> Source:
+def _sample(source: HazardSource, cause: int) -> HazardSource:
     if not isinstance(source, RowsLikelihood) or len(patients := source.at_risk.patients) <= 2 * _ROWS_TO_START_FROM:
         return source
-    return AtRisk(source.at_risk.design, patients[subsample(len(patients), _ROWS_TO_START_FROM)]).likelihood(cause)
+    return RiskSet(source.at_risk.design, patients[subsample(len(patients), _ROWS_TO_START_FROM)]).likelihood(cause)

@@ -11,14 +11,14 @@ from och_core.domain.records import COMPETING, Sample
 from och_core.errors import InputError
 from och_core.estimators.base import Progress
 from och_core.estimators.regions import beyond_trial, regions
-from och_core.estimators.survival.averages import Group
+from och_core.estimators.survival.averages import GroupPrognosis
 from och_core.estimators.survival.causes import CauseFit, fit_cause
 from och_core.estimators.survival.design import Design
 from och_core.estimators.survival.estimator import SurvivalEstimator
 from och_core.estimators.survival.figures import FiguresLikelihood
 from och_core.estimators.survival.hazards import Hazards
 from och_core.estimators.survival.histories import EVENT, Histories, cut_time
-from och_core.estimators.survival.likelihood import AtRisk, Source
+from och_core.estimators.survival.likelihood import HazardSource, RiskSet
 from och_core.once import once
 
 _ROWS_TO_DESIGN = 20_000
@@ -56,7 +56,7 @@ def fit_survival(profile: Profile, trial: Sample, cohort: Sample, progress: Prog
 
     report(0.1, "Choosing the intervals of time")
     design = choose_design(profile, trial, cohort)
-    files = [AtRisk(design, Histories.of(sample, horizon)) for sample in _followed(profile, trial, cohort)]
+    files = [RiskSet(design, Histories.of(sample, horizon)) for sample in _followed(profile, trial, cohort)]
     paper = [None] * bool(profile.reported)
     x = trial.x[subsample(len(trial), ROWS_TO_AVERAGE)]
 
@@ -65,7 +65,7 @@ def fit_survival(profile: Profile, trial: Sample, cohort: Sample, progress: Prog
         report(0.2, "Fitting the competing event")
         causes.append(fit_cause(profile, design, COMPETING, samples, [*paper, *_recording_competing(files)]))
     report(0.2 + 0.3 * len(causes), "Fitting the hazards")
-    sources: list[Source] = [file.likelihood(EVENT) for file in files]
+    sources: list[HazardSource] = [file.likelihood(EVENT) for file in files]
     if profile.reported:
         competing = causes[0].posterior.coefficients[:2] if causes else None
         sources.insert(0, FiguresLikelihood(design, design.features(x), profile.reported.figures, competing))
@@ -90,7 +90,7 @@ def _followed(profile: Profile, trial: Sample, cohort: Sample) -> list[Sample]:
     return [cohort] if profile.reported else [trial] if profile.trial_only else [trial, cohort]
 
 
-def _recording_competing(files: list[AtRisk]) -> list[Source | None]:
+def _recording_competing(files: list[RiskSet]) -> list[HazardSource | None]:
     """Where only one file has competing events, the other is taken to have counted them as drop-out."""
     records = [bool(np.any(file.patients.ending == COMPETING)) for file in files]
     return [
@@ -102,7 +102,7 @@ def _recording_competing(files: list[AtRisk]) -> list[Source | None]:
 def _hazards(profile: Profile, causes: list[CauseFit], x: Floats) -> Hazards:
     design, weights = causes[0].design, None
     if not profile.trial_only:
-        group = Group(design, [cause.posterior for cause in causes], x)
+        group = GroupPrognosis(design, [cause.posterior for cause in causes], x)
         control, treated = np.clip(group.hull_weights().values, 0, 1).tolist()
         weights = (control, treated)
     own, *competing = (cause.posterior.of_trial() for cause in causes)

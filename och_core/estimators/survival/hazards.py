@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from och_core.arrays import Floats, Ints
-from och_core.estimators.survival import incidence
+from och_core.estimators.survival import accrual
 from och_core.estimators.survival.design import Design
 from och_core.estimators.survival.priors import SD
 from och_core.once import once
@@ -64,7 +64,7 @@ def hazards_at(design: Design, features: Floats, coefficients: Floats) -> Floats
 def event_free_at(design: Design, coefficients: Floats, x: Floats, time: float) -> Floats:
     """Arms by rows: the chance of no event by this time, without its doubt."""
     hazards = hazards_at(design, design.features(x), coefficients)
-    return incidence.event_free(hazards * design.exposure(np.array([time])))[0]
+    return accrual.event_free(hazards * design.exposure(np.array([time])))[0]
 
 
 @dataclass(frozen=True)
@@ -76,20 +76,20 @@ class Prognosis:
 
     def event_free(self, times: Floats) -> ArmEstimates:
         """The chance of no event by each time."""
-        return self._moments(*incidence.event_free(self._accrued(times)))
+        return self._moments(*accrual.event_free(self._accrued(times)))
 
     def competing_risk(self, times: Floats) -> ArmEstimates:
         """The chance of the competing event by each time."""
-        return self._moments(*incidence.competing_risk(self._accrued(times)))
+        return self._moments(*accrual.competing_risk(self._accrued(times)))
 
     def neither(self, times: Floats) -> ArmEstimates:
         """The chance of neither event by each time."""
-        return self._moments(*incidence.neither(self._accrued(times)))
+        return self._moments(*accrual.neither(self._accrued(times)))
 
     def event_free_time(self, times: Floats) -> ArmEstimates:
         """The average time with neither event, up to each time."""
         design = self.fit.design
-        return self._moments(*incidence.time_without(self._accrued(times), design.exposure(times) * design.cuts[-1]))
+        return self._moments(*accrual.time_without(self._accrued(times), design.exposure(times) * design.cuts[-1]))
 
     def _accrued(self, times: Floats) -> Floats:
         """Causes by arms by rows by times by intervals."""

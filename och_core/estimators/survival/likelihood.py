@@ -40,7 +40,7 @@ class Expansion:
         )
 
 
-class Source(Protocol):
+class HazardSource(Protocol):
     """Whatever says something of two arms' coefficients: a file's rows, their parabola, or a paper's figures."""
 
     def expand(self, coefficients: Floats) -> Expansion: ...
@@ -56,7 +56,7 @@ class Chunk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class AtRisk:
+class RiskSet:
     """A file's patients, chunk by chunk. Time is linear in their number, and memory flat."""
 
     design: Design
@@ -100,7 +100,7 @@ class AtRisk:
 class RowsLikelihood:
     """Formula 4. `observed` is the events' sum of features, and each patient counts for `worth` independent ones."""
 
-    at_risk: AtRisk
+    at_risk: RiskSet
     observed: Floats
     worth: float = 1.0
 

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dpotri
 
 from och_core.arrays import Floats
 from och_core.estimators.survival.hazards import Cause
-from och_core.estimators.survival.likelihood import Expansion, Source
+from och_core.estimators.survival.likelihood import Expansion, HazardSource
 from och_core.estimators.survival.priors import HazardPrior
 
 _MOST_STEPS = 60
@@ -34,7 +34,7 @@ class HazardPosterior(Cause):
 
 
 def find_posterior(
-    sources: Sequence[Source], prior: HazardPrior, start: HazardPosterior | None = None, at: Floats | None = None
+    sources: Sequence[HazardSource], prior: HazardPrior, start: HazardPosterior | None = None, at: Floats | None = None
 ) -> HazardPosterior:
     """Formula 6, Laplace's approximation, from a source for each file.
 
@@ -65,7 +65,7 @@ def find_posterior(
     return HazardPosterior(prior.coefficients(mean).reshape(2 * len(sources), -1), mapped, mean, variances, expansions)
 
 
-def _expand(sources: Sequence[Source], prior: HazardPrior, parameters: Floats) -> tuple[Expansion, ...]:
+def _expand(sources: Sequence[HazardSource], prior: HazardPrior, parameters: Floats) -> tuple[Expansion, ...]:
     return tuple(source.expand(own) for source, own in zip(sources, prior.coefficients(parameters), strict=True))
 
 
@@ -87,7 +87,7 @@ def _solve(information: Floats, target: Floats, variances: Floats) -> tuple[Floa
 
 
 def _climb(
-    sources: Sequence[Source],
+    sources: Sequence[HazardSource],
     prior: HazardPrior,
     variances: Floats,
     parameters: Floats,

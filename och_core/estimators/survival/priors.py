@@ -76,7 +76,7 @@ _CONTRASTS: dict[Role, tuple[float, ...]] = {
 }
 
 
-class Term(NamedTuple):
+class HazardTerm(NamedTuple):
     """Parameters that share a variance. `loadings` is parameters by files by arms by coefficients."""
 
     loadings: Floats
@@ -99,7 +99,7 @@ class HazardPrior:
     means: Floats
 
     @classmethod
-    def of(cls, terms: Iterable[Term]) -> "HazardPrior":
+    def of(cls, terms: Iterable[HazardTerm]) -> "HazardPrior":
         kept = list(terms)
         loadings = np.concatenate([term.loadings for term in kept])
         sizes = np.array([len(term.loadings) for term in kept])
@@ -131,7 +131,9 @@ class HazardPrior:
         return [self.starts[self.sizes == size, None] + np.arange(size) for size in set(self.sizes.tolist()) - {1}]
 
 
-def terms_of(design: Design, beliefs: dict[tuple[Role, Shape], Belief] = BELIEFS, files: int = 2) -> Iterator[Term]:
+def terms_of(
+    design: Design, beliefs: dict[tuple[Role, Shape], Belief] = BELIEFS, files: int = 2
+) -> Iterator[HazardTerm]:
     """For both files, or for one alone, which then has no offset and no bias."""
     identity = np.eye(design.size)
     for (role, shape), (size, odds) in beliefs.items():
@@ -145,7 +147,7 @@ def terms_of(design: Design, beliefs: dict[tuple[Role, Shape], Belief] = BELIEFS
         ]
         sds = tuple(SD[size] * share for share in SHARES)
         for own in (own for own in shapes if len(own)):
-            yield Term(own[:, None, None] * contrast, sds, CHANCES[odds])
+            yield HazardTerm(own[:, None, None] * contrast, sds, CHANCES[odds])
 
 
 def _over_time(intervals: Floats, shape: Shape) -> list[Floats]:

@@ -16,9 +16,9 @@ from och_core import Study, fit
 from och_core.domain.records import COMPETING
 from och_core.estimators.survival.hazards import Prognosis
 from och_core.estimators.survival.histories import EVENT, Histories
-from och_core.estimators.survival.likelihood import AtRisk
+from och_core.estimators.survival.likelihood import RiskSet
 from och_core.estimators.survival.posterior import find_posterior, match_variances
-from och_core.estimators.survival.priors import HazardPrior, Term
+from och_core.estimators.survival.priors import HazardPrior, HazardTerm
 from och_core.simulation.survival import ROLES, World
 
 
@@ -40,8 +40,8 @@ def test_the_likelihood_is_that_of_a_poisson_regression_on_one_row_per_interval_
     poisson = sm.GLM(events, np.array(rows)[:, used], sm.families.Poisson(), exposure=exposures).fit()
 
     in_both_arms = np.tile(np.eye(design.size)[used, None, None], (1, 1, 2, 1))
-    flat = HazardPrior.of([Term(in_both_arms, (1e3, 1e3, 1e3))])
-    posterior = find_posterior([AtRisk(design, patients).likelihood(cause)], flat)
+    flat = HazardPrior.of([HazardTerm(in_both_arms, (1e3, 1e3, 1e3))])
+    posterior = find_posterior([RiskSet(design, patients).likelihood(cause)], flat)
     assert np.allclose(posterior.parameters, poisson.params, atol=2e-3)
     assert np.allclose(posterior.covariance[np.ix_(used, used)], poisson.cov_params(), rtol=0.05, atol=2e-4)
 
@@ -49,10 +49,10 @@ def test_the_likelihood_is_that_of_a_poisson_regression_on_one_row_per_interval_
 def test_a_large_arm_is_read_in_chunks_to_the_same_result(tables, study_of, model, monkeypatch):
     hazards = model.estimator.hazards
     patients = Histories.of(study_of(*tables).cohort, 5)
-    whole = AtRisk(hazards.design, patients).likelihood(EVENT).expand(hazards.coefficients.ravel())
+    whole = RiskSet(hazards.design, patients).likelihood(EVENT).expand(hazards.coefficients.ravel())
     monkeypatch.setattr("och_core.estimators.survival.likelihood._ROWS_AT_ONCE", 700)
     monkeypatch.setattr("och_core.estimators.survival.likelihood._MOST_KEPT", 0)
-    chunked = AtRisk(hazards.design, patients).likelihood(EVENT).expand(hazards.coefficients.ravel())
+    chunked = RiskSet(hazards.design, patients).likelihood(EVENT).expand(hazards.coefficients.ravel())
     assert np.allclose(chunked.information, whole.information)
     assert np.allclose(chunked.score, whole.score)
 
@@ -66,7 +66,7 @@ def test_starting_from_a_sample_ends_at_the_fit_to_everyone(tables, study_of, mo
 
 @pytest.mark.parametrize("observed", [0.0, 0.3, 1.5])
 def test_a_matched_variance_gives_the_mean_square_of_the_exact_mixture(observed):
-    scales, noise = Term(np.ones((1, 1, 2, 1)), (0.05, 0.3, 1.0), (0.6, 0.3, 0.1)), 0.04
+    scales, noise = HazardTerm(np.ones((1, 1, 2, 1)), (0.05, 0.3, 1.0), (0.6, 0.3, 0.1)), 0.04
     prior, variance = HazardPrior.of([scales]), np.array([0.1])
     for _ in range(30):
         spread = 1 / (1 / variance + 1 / noise)

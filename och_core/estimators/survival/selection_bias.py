@@ -11,7 +11,7 @@ from och_core.estimators import selection
 from och_core.estimators.survival.design import Design
 from och_core.estimators.survival.histories import Histories
 from och_core.estimators.survival.likelihood import RowsLikelihood
-from och_core.estimators.survival.priors import Term
+from och_core.estimators.survival.priors import HazardTerm
 
 _ROWS_TO_PROJECT = 2_000
 _RIDGE = 1e-4
@@ -20,7 +20,7 @@ _TELLING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
-class Confounding:
+class SelectionBias:
     """What the cohort's martingale residuals for one `cause` show, in events.
 
     A change in the log hazard changes a residual by so much times the chance of an event, which averages `risk`.
@@ -31,7 +31,9 @@ class Confounding:
     risk: float
 
     @classmethod
-    def learn(cls, profile: Profile, cohort: Sample, patients: Histories, design: Design, cause: int) -> "Confounding":
+    def learn(
+        cls, profile: Profile, cohort: Sample, patients: Histories, design: Design, cause: int
+    ) -> "SelectionBias":
         event = patients.ending == cause
         learned = selection.learn_selection(profile, cohort, event - patients.pooled_hazard(design.cuts, cause))
         return cls(cause, learned, max(event.mean(), 1 / len(event)))
@@ -41,7 +43,7 @@ class Confounding:
         """Whether the cohort's own columns explain a telling share of the residuals' variance, which is `risk`."""
         return bool(self.learned.explained.var() > _TELLING_SHARE * self.risk)
 
-    def hidden(self, design: Design, x: Floats) -> Term:
+    def hidden(self, design: Design, x: Floats) -> HazardTerm:
         """Formula 11: the cohort's arms differ by an unknown multiple of their imbalance."""
         x, columns = x[subsample(len(x), _ROWS_TO_PROJECT)], design.columns("line", "curve", "step", "slope")
         features = np.column_stack([design.features(x)[:, columns], np.ones(len(x))])
@@ -50,7 +52,7 @@ class Confounding:
         loadings = np.zeros((4, design.size))
         loadings[2:, columns], loadings[2:, design.parts[2]] = shapes[:, :-1], shapes[:, -1:]
         sd = selection.SD["hidden"]
-        return Term(loadings.reshape(1, 2, 2, -1), (sd, sd, sd), mean=selection.HIDDEN_MEAN)
+        return HazardTerm(loadings.reshape(1, 2, 2, -1), (sd, sd, sd), mean=selection.HIDDEN_MEAN)
 
     def take_out(self, rows: RowsLikelihood, coefficients: Floats) -> tuple[RowsLikelihood, Floats]:
         """The likelihood without the events that the cohort's own columns explain, and each patient's number of them.
