@@ -11,8 +11,8 @@ from och_core.checks.verdicts import Interval as Interval
 from och_core.checks.verdicts import Verdict as Verdict
 from och_core.checks.verdicts import worst_of as worst_of
 from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.priors import Anchor as Anchor
 
-Anchor = Literal["before", "zero", "pooled"]
 Group = Literal["eligible", "excluded"]
 # With less of a group covered by the cohort, overlap fails, and the group's average is not to be relied on.
 LEAST_COVERED = 0.8

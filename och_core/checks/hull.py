@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from och_core.arrays import Floats
-from och_core.checks.evidence import Anchor, HullCheck, HullSide, Interval, WeightsCheck
+from och_core.checks.evidence import HullCheck, HullSide, Interval, WeightsCheck
 from och_core.checks.observed import arm_means, verdict_at
 from och_core.domain.profile import Profile
 from och_core.domain.scale import Scale
@@ -29,14 +29,13 @@ def check_hull(profile: Profile, trial: Trial, surfaces: Surfaces) -> HullCheck:
     sides = [_sides(hull, average, *observed, profile.scale) for hull in hulls]
     excess = [max(side.excess for side in of_hull) for of_hull in sides]
     started_apart = excess[0] - excess[-1] > 1
-    anchor: Anchor = "before" if profile.has_baseline else "zero" if profile.scale.low >= 0 else "pooled"
     control, treated, effect = sides[0]
     if profile.reported:
         known = {figure.measure for figure in profile.reported.figures}
         is_anchored = bool(known & {"control", "treated"})
         control, treated = (side if is_anchored else replace(side, trial=_UNREPORTED) for side in (control, treated))
     verdict = "failed" if started_apart else verdict_at(excess[0])
-    return HullCheck(verdict, anchor, (control, treated), effect, started_apart)
+    return HullCheck(verdict, surfaces.unadjusted.start, (control, treated), effect, started_apart)
 
 
 def _sides(hull: Hull, average: Floats, observed: Floats, covariance: Floats, scale: Scale) -> list[HullSide]:

@@ -32,7 +32,6 @@ from och_core.estimators.robust.reported import ReportedTrial
 from och_core.estimators.robust.trial import Observations, TrialRows
 
 Trial = TrialRows | ReportedTrial
-_PILOT_FITS = 1
 _UNIFORM_WEIGHTS = Moments(0.0, np.full(2, 0.5), np.eye(2) / 12)
 _WEIGHTS_OF_ONE = Moments(0.0, np.ones(2), np.zeros((2, 2)))
 
@@ -74,14 +73,13 @@ def calibrate(surfaces: Surfaces, basis: Basis, trial: Trial, pattern: Callable[
     hulls, in_trial = surfaces.hulls, trial.features.mean(axis=0)
     scales, variation = priors.effect_scales(surfaces.risk, in_trial), _centred(surfaces.variation, in_trial)
     beside_hull, shifted = priors.departures(basis, scales, surfaces.score)
-    # Quick fits of the hulls settle what the posterior depends on: the noise, and the weights' moments.
-    noise, moments = trial.first_noise(), [_UNIFORM_WEIGHTS] * len(hulls)
-    for _ in range(_PILOT_FITS):
-        within = _weight_priors(hulls, trial, noise)
-        fits = _fit_all(map(Candidate, hulls, within, repeat(beside_hull.extremes()), moments), trial, noise)
-        moments = [fit.weights for fit in fits]
-        noise = trial.noise(average([fit.state for fit in fits]), pattern(np.clip(average(moments).mean, 0, 1)))
-    *within, of_shift, of_pattern = _weight_priors(hulls, trial, noise)
+    # A quick fit of the hulls settles what the posterior depends on: the noise, and the weights' moments.
+    noise = trial.first_noise()
+    within, extremes = _weight_priors(surfaces, trial, noise), beside_hull.extremes()
+    pilots = _fit_all(map(Candidate, hulls, within, repeat(extremes), repeat(_UNIFORM_WEIGHTS)), trial, noise)
+    moments = [fit.weights for fit in pilots]
+    noise = trial.noise(average([fit.state for fit in pilots]), pattern(np.clip(average(moments).mean, 0, 1)))
+    *within, of_shift, of_pattern = _weight_priors(surfaces, trial, noise)
     patterned = priors.patterned_departures(basis, scales, surfaces.score, variation / _sd(noise))
     real = hulls[0].ends.mean - priors.between_arms((1 - priors.REAL_SHARES) @ variation)
     discounted = replace(hulls[0], ends=replace(hulls[0].ends, mean=real))
@@ -109,9 +107,11 @@ def _sd(noise: Floats) -> float:
     return float(np.sqrt(noise.mean()))
 
 
-def _weight_priors(hulls: Sequence[Hull], trial: Trial, noise: Floats) -> list[list[WeightPrior]]:
-    lengths = [float(np.sqrt(np.mean((trial.features @ hull.directions.T) ** 2))) for hull in hulls]
-    return priors.weight_priors([length / _sd(noise) for length in lengths])
+def _weight_priors(surfaces: Surfaces, trial: Trial, noise: Floats) -> list[list[WeightPrior]]:
+    lengths = [
+        float(np.sqrt(np.mean((trial.features @ hull.directions.T) ** 2))) / _sd(noise) for hull in surfaces.hulls
+    ]
+    return priors.weight_priors(lengths, [hull.start for hull in surfaces.hulls], surfaces.risk is not None)
 
 
 def _fit_all(candidates: Iterable[Candidate], trial: Trial, noise: Floats) -> list[Fitted]:
@@ -125,7 +125,9 @@ def _fit_candidate(candidate: Candidate, observations: Observations, noise_sd: f
     posteriors = []
     for weights, departures in product(candidate.weight_priors, candidate.departures.hypotheses):
         variances = np.concatenate([np.full(2, weights.sd**2), departures.variances])
-        at_zero = posterior(likelihood, Hypothesis(weights.probability * departures.probability, variances))
+        at_zero = posterior(
+            likelihood, Hypothesis(max(weights.probability * departures.probability, 1e-300), variances)
+        )
         posteriors.append(over_centres(likelihood, at_zero, weights.centres))
     log_evidence, mean, covariance = average(posteriors)
     parameters = Moments(log_evidence + log_constant, mean, covariance)

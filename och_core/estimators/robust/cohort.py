@@ -25,12 +25,13 @@ class Hull:
     """Arm t's mean lies `weight_t` of the way from the `anchor` to its end.
 
     `ends` holds both arms' surfaces. An error in the anchor moves them by `slopes` times as much,
-    and their covariance is what remains.
+    and their covariance is what remains. `start` says what the anchor is.
     """
 
     anchor: Posterior
     ends: Posterior
     slopes: tuple[float, float] = (0.0, 0.0)
+    start: priors.Anchor = "before"
 
     @property
     def directions(self) -> Floats:
@@ -157,9 +158,9 @@ def _hulls_of_one_time_step(after: Posterior, profile: Profile) -> tuple[Hull, .
     identity = np.eye(len(after.mean) // 2)
     pooled = after.mapped(np.kron([[0.5, 0.5]], identity))
     halves = after.mapped(np.kron([[0.5, -0.5], [-0.5, 0.5]], identity))
-    from_pooled = Hull(pooled, replace(after, covariance=halves.covariance), slopes=(1.0, 1.0))
+    from_pooled = Hull(pooled, replace(after, covariance=halves.covariance), slopes=(1.0, 1.0), start="pooled")
     zero = Posterior(identity[0] * -profile.scale.mean / profile.scale.sd, 0 * identity)
-    return (Hull(zero, after), from_pooled) if profile.scale.low >= 0 else (from_pooled,)
+    return (Hull(zero, after, start="zero"), from_pooled) if profile.scale.low >= 0 else (from_pooled,)
 
 
 def _own_score(basis: Basis, profile: Profile) -> Posterior:

@@ -5,7 +5,7 @@ SDs are in units of the noise's, or are shares of something. Formula numbers are
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from och_core.estimators.averaging import Block, Hypothesis
 from och_core.estimators.robust.basis import PAST_A_RULE, Basis, Term
 from och_core.estimators.robust.risk import Risk
 
+Anchor = Literal["before", "zero", "pooled"]
 Scales = Sequence[tuple[float, Floats]]
 
 
@@ -35,13 +36,12 @@ SD = {
     "offset": 0.7,
     "prognosis": 0.45,
     "along the score": 0.5,
-    "slight": 0.03,
     "bias": 0.35,
     "modifiers": 0.27,
     "gross bias": 1.2,
     # Shares: of the cohort's pattern that is real, of a correction that may not carry over, and of an unchecked step.
     "real share": 0.17,
-    "carried": 0.2,
+    "carried": 0.15,
     "unchecked": 0.35,
 }
 CHANCE = {
@@ -107,16 +107,21 @@ def _along_rule(basis: Basis, k: int) -> Block:
     return Block(np.hstack(parts), [Hypothesis(1 - CHANCE["rule"], np.zeros(sum(widths))), *changes])
 
 
-def weight_priors(lengths: Sequence[float]) -> list[list[WeightPrior]]:
+def weight_priors(lengths: Sequence[float], anchors: Sequence[Anchor], is_risk: bool) -> list[list[WeightPrior]]:
     """Formula 17: the priors within hulls of these lengths, then of the shifted cohort, then of a patterned bias.
 
-    A hull says that the cohort exaggerates a change, so it is improbable where the cohort hardly changes.
+    A hull says that the cohort exaggerates a change, so it is improbable where the cohort hardly changes. One from
+    both arms' average is never unbounded, since it could then turn the cohort's whole pattern upside down. One from
+    zero is not believed of a risk, where it would depend on which of the two values is called zero.
     """
-    bounded = [CHANCE["hull"] * length**4 / (length**4 + _SHORT_HULL**4) + 1e-9 for length in lengths]
-    unbounded = WeightPrior(CHANCE["unbounded hull"] / len(lengths) + 1e-12, np.full((1, 2), 0.5), 1.0)
-    rest = 1 - CHANCE["unbounded hull"] - CHANCE["patterned bias"] - float(np.mean(bounded))
-    at_ends = ([WeightPrior(p + 1e-12, np.ones((1, 2)), 0.0)] for p in (rest, CHANCE["patterned bias"]))
-    return [*([WeightPrior(p / len(lengths), _GRID, _GRID_SD), unbounded] for p in bounded), *at_ends]
+    hulls = []
+    for length, anchor in zip(lengths, anchors, strict=True):
+        share = 0.0 if is_risk and anchor == "zero" else 1 / len(lengths)
+        bounded = WeightPrior(share * CHANCE["hull"] * length**4 / (length**4 + _SHORT_HULL**4), _GRID, _GRID_SD)
+        unbounded = WeightPrior(share * CHANCE["unbounded hull"], np.full((1, 2), 0.5), 1.0)
+        hulls.append([bounded] if anchor == "pooled" else [bounded, unbounded])
+    rest = 1 - CHANCE["patterned bias"] - sum(prior.probability for hull in hulls for prior in hull)
+    return [*hulls, *([WeightPrior(p, np.ones((1, 2)), 0.0)] for p in (rest, CHANCE["patterned bias"]))]
 
 
 def departures(basis: Basis, scales: Scales, score: int | None) -> tuple[Block, Block]:
@@ -125,9 +130,9 @@ def departures(basis: Basis, scales: Scales, score: int | None) -> tuple[Block, 
     `score` is the baseline's position among the covariates, if it is one.
     """
     shared = _of_both_arms(basis, scales, score)
-    modifiers = _perhaps("modifiers", between_arms(_simple_shapes(basis)), SD["slight"])
+    modifiers = _perhaps("modifiers", between_arms(_simple_shapes(basis)))
     beside_hull, shifted = (
-        Block.all_of([*shared, modifiers, Block.scaled(_level(scales), [(1 - p, SD["slight"]), (p, SD["bias"])])])
+        Block.all_of([*shared, modifiers, Block.scaled(_level(scales), [(1 - p, 0.0), (p, SD["bias"])])])
         for p in (CHANCE["bias beside a hull"], CHANCE["bias"])
     )
     return beside_hull, shifted
@@ -151,8 +156,8 @@ def untestable(basis: Basis, effect: Floats, correction: Floats, has_records: bo
     return directions @ directions.T
 
 
-def _perhaps(name: str, directions: Floats, otherwise: float = 0.0) -> Block:
-    return Block.scaled(directions, [(1 - CHANCE[name], otherwise), (CHANCE[name], SD[name])])
+def _perhaps(name: str, directions: Floats) -> Block:
+    return Block.scaled(directions, [(1 - CHANCE[name], 0.0), (CHANCE[name], SD[name])])
 
 
 def _level(scales: Scales) -> Floats:

@@ -27,13 +27,13 @@ def mixture(posteriors):
     return logsumexp(evidence), mean, second - np.outer(mean, mean)
 
 
-def regression(features, y, variances, noise, block):
-    """Formulas 3 and 5 to 8: each hypothesis adds to the coefficients' prior covariance."""
-    posteriors = []
+def regression(features, y, variances, noise, block, bias):
+    """Formulas 3 and 5 to 8: each hypothesis adds to the coefficients' prior covariance. The bias is one more column."""
+    posteriors, design = [], np.column_stack([features, features @ bias])
     for probability, extra in block.hypotheses:
-        prior = np.diag(variances) + noise * block.directions * extra @ block.directions.T
-        [(evidence, *moments)] = condition(np.zeros((1, len(prior))), prior, features, np.full(len(y), noise), y)
-        posteriors.append((evidence + np.log(probability), *moments))
+        prior = block_diag(np.diag(variances) + noise * block.directions * extra @ block.directions.T, 1)
+        [(evidence, mean, covariance)] = condition(np.zeros((1, len(prior))), prior, design, np.full(len(y), noise), y)
+        posteriors.append((evidence + np.log(probability), mean[:-1], covariance[:-1, :-1]))
     return mixture(posteriors)[1:]
 
 
@@ -57,11 +57,13 @@ def trial_design(trial):
 
 
 def weight_priors(hull, trial, noise):
-    """Formula 17 and the table of candidates: probability, centres and SD, for the hull and for the shifted cohort."""
+    """Formula 17 and the table of candidates: probability, centres and SD, for the hull, a shift and a pattern."""
     changes = [trial.features @ (end - hull.anchor.mean) for end in hull.ends.mean.reshape(2, -1)]
     length = np.sqrt(np.mean(np.square(changes)) / noise.mean())
     bounded, grid = 0.56 * length**4 / (length**4 + 0.7**4), (np.indices((20, 20)).reshape(2, -1).T + 0.5) / 20
-    return [(bounded, grid, 0.03), (0.04, np.full((1, 2), 0.5), 1)], [(0.96 - bounded, np.ones((1, 2)), 0)]
+    return [(bounded, grid, 0.03), (0.04, np.full((1, 2), 0.5), 1)], *(
+        [(p, np.ones((1, 2)), 0)] for p in (0.9 - bounded, 0.06)
+    )
 
 
 def candidate(hull, weight_priors, departures, weight_moments, trial, noise):

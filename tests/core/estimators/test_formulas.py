@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from och_core.domain.records import Sample
+from och_core.estimators.averaging import Block
 from och_core.estimators.regions import Cut, Region
 from och_core.estimators.regression import Posterior, Sums, _learn_variances, regress
 from och_core.estimators.robust import priors
@@ -48,35 +49,45 @@ def test_the_calibration_matches_the_plain_version(rng, basis, is_risk):
         return np.exp(x[:, 0] * weights[1])
 
     scales = priors.effect_scales(risk, trial.features.mean(axis=0))
-    beside_hull, shifted = (priors.departures(basis, scales, None, beside_hull=beside) for beside in (True, False))
-    noise, moments = trial.first_noise(), (np.full(2, 0.5), np.eye(2) / 12)
-    for _ in range(2):
-        bounded, _ = plain.weight_priors(hull, trial, noise)
-        _, mean, covariance = plain.candidate(hull, bounded, beside_hull.extremes(), moments, trial, noise)
-        moments = mean[-2:], covariance[-2:, -2:]
-        noise = plain.trial_noise(trial, mean, covariance, pattern(np.clip(mean[-2:], 0, 1)))
-    bounded, ones = plain.weight_priors(hull, trial, noise)
+    beside_hull, shifted = priors.departures(basis, scales, None)
+    noise, moments, ones = trial.first_noise(), (np.full(2, 0.5), np.eye(2) / 12), (np.ones(2), np.zeros((2, 2)))
+    bounded, *_ = plain.weight_priors(hull, trial, noise)
+    _, mean, covariance = plain.candidate(hull, bounded, beside_hull.extremes(), moments, trial, noise)
+    moments = mean[-2:], covariance[-2:, -2:]
+    noise = plain.trial_noise(trial, mean, covariance, pattern(np.clip(mean[-2:], 0, 1)))
+    bounded, of_shift, of_pattern = plain.weight_priors(hull, trial, noise)
     within = plain.candidate(hull, bounded, beside_hull, moments, trial, noise)
-    at_ends = plain.candidate(hull, ones, shifted, (np.ones(2), np.zeros((2, 2))), trial, noise)
-    _, mean, covariance = plain.mixture([within, at_ends])
-    step = np.array([0, 0, -0.5, 0, 0, 0.5])
-    doubt = np.outer(step, step) / ((0.35 * (mean[5] - mean[2])) ** -2 + 1 / (0.18**2 * noise.mean()))
+    at_ends = plain.candidate(hull, of_shift, shifted, ones, trial, noise)
+    (_, slope, step), (_, at_line, at_step) = hull.ends.mean[3:] - hull.ends.mean[:3], trial.features.mean(axis=0)
+    line, bend = slope * np.array([-at_line, 1, 0]), step * np.array([-at_step, 0, 1])
+    real = replace(hull.ends, mean=hull.ends.mean - np.kron([-0.5, 0.5], 0.45 * line + 0.25 * bend))
+    patterned = priors.patterned_departures(basis, scales, None, np.array([line, bend]) / np.sqrt(noise.mean()))
+    discounted = plain.candidate(replace(hull, ends=real), of_pattern, patterned, ones, trial, noise)
+    total, mean, covariance = plain.mixture([within, at_ends, discounted])
+    _, new_slope, new_step = mean[3:6] - mean[:3]
+    correction = (new_slope / slope - 1) * line + (new_step / step - 1) * bend
+    untested = np.kron([-0.5, 0.5], [0.15 * correction, [0, 0, 0.35 * new_step]])
 
-    fitted = calibrate(Surfaces(hull.anchor, hull.ends, hull, (hull,), risk), basis, trial, pattern)
-    assert 0.05 < np.exp(within[0] - np.logaddexp(within[0], at_ends[0])) < 0.95, "Both candidates must count."
+    variation = np.diag([0, slope, step])[1:]
+    fitted = calibrate(Surfaces(hull.anchor, hull.ends, hull, (hull,), risk, variation), basis, trial, pattern)
+    assert all(np.exp(each[0] - total) > 0.02 for each in (within, at_ends, discounted)), "Every candidate must count."
     np.testing.assert_allclose(fitted.coefficients.ravel(), mean[:6], atol=1e-8)
-    np.testing.assert_allclose(fitted.covariance, covariance[:6, :6] + doubt, atol=1e-8)
+    np.testing.assert_allclose(fitted.covariance, covariance[:6, :6] + untested.T @ untested, atol=1e-8)
     np.testing.assert_allclose(fitted.weights, within[1][-2:], atol=1e-8)
     np.testing.assert_allclose(fitted.weight_covariance, within[2][-2:, -2:], atol=1e-8)
 
 
-def test_a_regression_with_averaged_shapes_matches_the_plain_version(rng, basis):
+@pytest.mark.parametrize("bias", [None, np.array([0.1, -0.3, 0.6])])
+def test_a_regression_with_averaged_shapes_matches_the_plain_version(rng, basis, bias):
     features = basis.features(rng.uniform(-2, 2, (60, 1)))
     y = features @ [1, 0.8, 0.4] + rng.normal(size=60)
     sums, prior, block = Sums.of(features, y), surface_prior(basis), priors.effect_shapes(basis, [(1.0, np.eye(3)[0])])
-    variances, noise = _learn_variances(sums, prior, block)
-    mean, covariance = plain.regression(features, y, np.maximum(variances, prior.floor * noise / 60), noise, block)
-    fitted = regress(sums, prior, block)
+    hidden = np.zeros(3) if bias is None else bias
+    variances, noise = _learn_variances(sums, prior, Block.all_of([block, Block.normal(hidden[:, None], 1.0)]))
+    mean, covariance = plain.regression(
+        features, y, np.maximum(variances, prior.floor * noise / 60), noise, block, hidden
+    )
+    fitted = regress(sums, prior, block, bias)
     np.testing.assert_allclose(fitted.mean, mean, atol=1e-7)
     np.testing.assert_allclose(fitted.covariance, covariance, atol=1e-7)
 
@@ -113,9 +124,8 @@ def test_the_tally_holds_the_weighted_sums_of_the_right_patients(rng, basis):
 def test_the_priors_probabilities_add_up_to_one(basis, rules):
     ruled = replace(basis, regions=basis.regions * rules)
     scales = priors.effect_scales(Risk(np.array([0.3, 0.1, 0]), np.array([0.2, 0, 0])), np.eye(3)[0])
-    blocks = [priors.departures(ruled, scales, 0, beside_hull=beside) for beside in (True, False)]
+    blocks = [*priors.departures(ruled, scales, 0), priors.patterned_departures(ruled, scales, 0, np.eye(3)[1:])]
     for block in (*blocks, priors.effect_shapes(ruled, scales)):
         assert sum(hypothesis.probability for hypothesis in block.hypotheses) == pytest.approx(1)
-    assert sum(
-        prior.probability for candidate in priors.weight_priors([0.3, 2]) for prior in candidate
-    ) == pytest.approx(1)
+    candidates = priors.weight_priors([0.3, 2], ["zero", "pooled"], is_risk=rules > 1)
+    assert sum(prior.probability for candidate in candidates for prior in candidate) == pytest.approx(1)
