@@ -62,6 +62,11 @@ class Scale:
     def is_discrete(self) -> bool:
         return self.type != "continuous"
 
+    @property
+    def is_even(self) -> bool:
+        """Whether a shape keeps its form when it is moved along the grid."""
+        return not (self.is_discrete or self.bulk)
+
     @once
     def grid(self) -> Floats:
         if self.is_discrete or self.bulk is None:

@@ -128,8 +128,8 @@ def fit_trial_only(profile: Profile, trial: Sample) -> TrialOnlyEstimator:
         squares = weights * ((y - means) ** 2 + np.sum(features @ covariance * features, axis=1))
         noise = np.select(in_arm, [squares[rows].mean() + 1e-6 for rows in in_arm])
     shapes = tuple(
-        Shape.of_levels(means[rows], y[rows], (scale.grid - scale.mean) / scale.sd)
-        if scale.is_discrete
+        Shape.of_cells(means[rows], y[rows], scale)
+        if not scale.is_even
         else Shape.of_residuals(means[rows], y[rows], 1.0, scale)
         for rows in in_arm
     )

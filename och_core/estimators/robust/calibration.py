@@ -94,7 +94,11 @@ def calibrate(surfaces: Surfaces, basis: Basis, trial: Trial, pattern: Callable[
     _, weights, weight_covariance = average(of_hulls)
     coefficients = state[:-2].reshape(2, -1)
     effect = coefficients[1] - coefficients[0]
-    doubt = priors.untestable(basis, effect, _centred(effect, in_trial) - variation.sum(axis=0), surfaces.has_records)
+    # The paper's hull is a reason for the correction to carry over. The other candidates only describe it.
+    shares = softmax([fit.state.log_evidence for fit in fits])
+    unexplained = 1 - sum(share for share, hull in zip(shares, hulls, strict=False) if hull.start == "before")
+    correction = unexplained * (_centred(effect, in_trial) - variation.sum(axis=0))
+    doubt = priors.untestable(basis, effect, correction, surfaces.has_records)
     ends = softmax([each.log_evidence for each in of_hulls]) @ [hull.ends.mean for hull in hulls]
     return Calibration(coefficients, covariance[:-2, :-2] + doubt, weights, weight_covariance, ends.reshape(2, -1))
 

@@ -105,8 +105,8 @@ def _scatter(
     """How `y` scatters around `surface` plus `offsets`."""
     level = features @ surface
     means = level + offsets
-    if scale.is_discrete:
-        return Scatter(Shape.of_levels(means, y, (scale.grid - scale.mean) / scale.sd), np.zeros(basis.size))
+    if not scale.is_even:
+        return Scatter(Shape.of_cells(means, y, scale), np.zeros(basis.size))
     residuals = (y - means) * optimism
     size = np.abs(residuals) ** (2 / 3) + 1e-9
     size = size / size.mean() - 1

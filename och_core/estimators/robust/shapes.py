@@ -14,6 +14,7 @@ _FOLDS = 5
 _BINS = 240
 _BANDWIDTHS = (1.0, 0.7, 0.5, 0.35, 0.22, 0.13, 0.07)
 _LEVEL_BANDWIDTHS = (1.0, 0.6, 0.4, 0.1)
+_CELLS_PER_LEVEL = 20
 _ANCHOR_COUNTS = (1, 3, 6)
 _BORROWED_ROWS = 10.0
 
@@ -22,7 +23,7 @@ _BORROWED_ROWS = 10.0
 class Shape:
     """Probabilities per bin, one row for each anchoring mean, interpolated in between.
 
-    The bins are either the outcome's own levels, or even slices of standardised residuals
+    The bins are either the outcome's own levels or cells, or even slices of standardised residuals
     between the two `limits`. `variance` is that of the residuals before they were standardised.
     `heap_odds` are the logistic coefficients of lying exactly on the lower and on the upper bound; without
     them, whatever passes a bound heaps on it. `optimism` is how much better, in log-likelihood, the table fits its
@@ -43,10 +44,15 @@ class Shape:
         return cls(np.zeros(1), table[None] / table.sum(), variance, count, (-6.0, 6.0))
 
     @classmethod
-    def of_levels(cls, means: Floats, y: Floats, levels: Floats) -> "Shape":
-        steps = np.subtract.outer(np.arange(len(levels)), np.arange(len(levels)))
+    def of_cells(cls, means: Floats, y: Floats, scale: Scale) -> "Shape":
+        """Over the scale's own levels, or the cells of its uneven grid, of which those on a bound are kept apart."""
+        points = (scale.grid - scale.mean) / scale.sd
+        steps = np.subtract.outer(np.arange(len(points)), np.arange(len(points))).astype(float)
+        if scale.bulk:
+            steps /= _CELLS_PER_LEVEL
+            steps[[0, -1], 1:-1] = steps[1:-1, [0, -1]] = np.inf
         smoothers = [np.exp(-0.5 * np.minimum((steps / width) ** 2, 60)) for width in _LEVEL_BANDWIDTHS]
-        bins = np.searchsorted((levels[1:] + levels[:-1]) / 2, y)
+        bins = np.searchsorted((points[1:] + points[:-1]) / 2, y)
         anchors, table, optimism = _learn_table(means, bins, smoothers)
         return cls(anchors, table, max(float(np.mean((y - means) ** 2)), 1e-6), len(y), optimism=optimism)
 

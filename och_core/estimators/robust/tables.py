@@ -82,5 +82,8 @@ def _nodes(shape: Shape, counts: Ints, scale: Scale) -> Floats:
     cells = shape.probabilities(means, stretches, scale)
     if shape.limits is None:
         # Levels cannot be stretched. This power does to them what stretching does to a normal curve.
-        cells = (cells / cells.max(axis=1, keepdims=True)) ** (stretches[:, None] ** -2.0)
+        body = cells[:, 1:-1] if scale.bulk else cells
+        stretched = (body / body.max(axis=1, keepdims=True)) ** (stretches[:, None] ** -2.0)
+        # A heap keeps its share.
+        body[:] = stretched * (body.sum(axis=1) / stretched.sum(axis=1))[:, None] if scale.bulk else stretched
     return tilt(cells, (scale.grid - scale.mean) / scale.sd, means)

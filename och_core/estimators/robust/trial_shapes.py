@@ -128,8 +128,8 @@ def _frame(
 
 def _with_trial_shape(frame: Frame, rows: TrialRows, means: Floats, scale: Scale) -> Frame:
     scatters = list(frame.scatters)
-    if scale.is_discrete:
-        shape = Shape.of_levels(means, rows.y, (scale.grid - scale.mean) / scale.sd)
+    if not scale.is_even:
+        shape = Shape.of_cells(means, rows.y, scale)
     else:
         shape = Shape.of_residuals(means, rows.y, 1 / scatters[AFTER].stretch(rows.features), scale)
     scatters[TRIAL] = replace(scatters[AFTER], shape=shape)

@@ -28,7 +28,7 @@ def mixture(posteriors):
 
 
 def regression(features, y, variances, noise, block, bias):
-    """Formulas 3 and 5 to 8: each hypothesis adds to the coefficients' prior covariance. The bias is one more column."""
+    """Formulas 3 and 5 to 8: each hypothesis adds to the coefficients' prior covariance. The bias is a column."""
     posteriors, design = [], np.column_stack([features, features @ bias])
     for probability, extra in block.hypotheses:
         prior = block_diag(np.diag(variances) + noise * block.directions * extra @ block.directions.T, 1)

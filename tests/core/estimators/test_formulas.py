@@ -66,7 +66,7 @@ def test_the_calibration_matches_the_plain_version(rng, basis, is_risk):
     total, mean, covariance = plain.mixture([within, at_ends, discounted])
     _, new_slope, new_step = mean[3:6] - mean[:3]
     correction = (new_slope / slope - 1) * line + (new_step / step - 1) * bend
-    untested = np.kron([-0.5, 0.5], [0.15 * correction, [0, 0, 0.35 * new_step]])
+    untested = np.kron([-0.5, 0.5], [0.15 * (1 - np.exp(within[0] - total)) * correction, [0, 0, 0.35 * new_step]])
 
     variation = np.diag([0, slope, step])[1:]
     fitted = calibrate(Surfaces(hull.anchor, hull.ends, hull, (hull,), risk, variation), basis, trial, pattern)
@@ -123,8 +123,10 @@ def test_the_tally_holds_the_weighted_sums_of_the_right_patients(rng, basis):
 @pytest.mark.parametrize("rules", [0, 1, 2, 5])
 def test_the_priors_probabilities_add_up_to_one(basis, rules):
     ruled = replace(basis, regions=basis.regions * rules)
-    scales = priors.effect_scales(Risk(np.array([0.3, 0.1, 0]), np.array([0.2, 0, 0])), np.eye(3)[0])
-    blocks = [*priors.departures(ruled, scales, 0), priors.patterned_departures(ruled, scales, 0, np.eye(3)[1:])]
+    ruled = ruled.with_terms([Term("linear", (0,)), *(Term("step", (k,)) for k in range(rules))], np.eye(9)[:, :1])
+    size = np.eye(ruled.size)
+    scales = priors.effect_scales(Risk(0.3 * size[0] + 0.1 * size[1], 0.2 * size[0]), size[0])
+    blocks = [*priors.departures(ruled, scales, 0), priors.patterned_departures(ruled, scales, 0, size[:2])]
     for block in (*blocks, priors.effect_shapes(ruled, scales)):
         assert sum(hypothesis.probability for hypothesis in block.hypotheses) == pytest.approx(1)
     candidates = priors.weight_priors([0.3, 2], ["zero", "pooled"], is_risk=rules > 1)

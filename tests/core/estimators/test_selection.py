@@ -65,7 +65,7 @@ def test_a_benefit_that_the_trial_shows_too_is_confirmed_also_after_saving():
     model = fit(Study(*tables(coin, effect=0.7, count=1_000), **ROLES))
     for each in (model, load(model.to_bytes())):
         for goal, sign in ((None, 1), (Goal("at most", -1.5), -1)):
-            verdict = each.verdict({"age": [50, 80, None]}, goal)
+            verdict = each.verdict({"age": [50, 80, 70 if goal else None]}, goal)
             assert verdict.sign.tolist() == [sign] * 3 and verdict.confirmed.all()
 
 
