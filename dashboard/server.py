@@ -104,10 +104,10 @@ def serve(launch: Launch, host: str, port: int, names: Sequence[str], open_brows
     forbid_crash_dumps()
     _restrain_streamlit()
     settings = streamlit_settings(host, port, names, launch.demo)
+    bootstrap.load_config_options(settings)
     _refuse_unknown(settings)
     launch.to_environment()
     threading.Thread(target=_when_listening, args=(host, port, open_browser), daemon=True).start()
-    bootstrap.load_config_options(settings)
     bootstrap.run(str(PACKAGE / "app.py"), False, [], settings)
 
 

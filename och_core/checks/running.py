@@ -8,6 +8,7 @@ from och_core.checks.hull import check_hull, check_weights
 from och_core.checks.overlap import check_overlap
 from och_core.checks.rehearsal import rehearse
 from och_core.checks.selection import check_selection
+from och_core.estimators.rates import over_one_time
 from och_core.estimators.robust.fit_means import RobustFit
 from och_core.estimators.robust.trial import TrialRows
 
@@ -23,6 +24,6 @@ def run_checks(fit: RobustFit) -> Evidence:
         rehearse(profile, fit.trial, rows, fit.surfaces, fit.calibrate_on) if rows else None,
         *compare(profile, basis, fit.cohort, fit.rows, fit.surfaces, fit.calibration),
         bias=measure_bias(profile, fit.rows, fit.surfaces),
-        curves=check_curves(fit.estimator, fit.trial) if rows else None,
+        curves=check_curves(fit.estimator, over_one_time(fit.trial, fit.cohort)[0]) if rows else None,
         selection=check_selection(profile, fit.cohort, fit.selection, profile.scale.sd),
     )

@@ -61,4 +61,6 @@ def occurrence(keys: np.ndarray) -> Ints:
 def chance_of_equal_rows(columns: Iterable[np.ndarray]) -> float:
     """That two patients are equal in all these columns, if the columns are independent."""
     samples = (column[subsample(len(column), _MOST_ROWS)] for column in columns)
-    return float(np.prod([np.sum((np.unique(each, return_counts=True)[1] / len(each)) ** 2) for each in samples]))
+    counts = (np.unique(each, return_counts=True)[1] for each in samples)
+    # A patient is not paired with themselves, or a column of all different values would seem to repeat.
+    return float(np.prod([each @ (each - 1) / max(each.sum() * (each.sum() - 1), 1) for each in counts]))

@@ -16,6 +16,7 @@ from och_core.domain.records import Sample
 from och_core.domain.results import Goal
 from och_core.estimators.base import Estimator
 from och_core.estimators.clusters import clustering
+from och_core.estimators.rates import over_one_time
 from och_core.estimators.robust.shapes import Shape, tilt
 
 # Rival prior SDs of all slopes together, in outcome SDs or log-odds: of those shared by the arms, and those between.
@@ -127,6 +128,8 @@ def fit_trial_only(profile: Profile, trial: Sample) -> TrialOnlyEstimator:
         means = features @ coefficients
         squares = weights * ((y - means) ** 2 + np.sum(features @ covariance * features, axis=1))
         noise = np.select(in_arm, [squares[rows].mean() + 1e-6 for rows in in_arm])
+    (shown,) = over_one_time(trial)
+    y, in_arm = (shown.after - scale.mean) / scale.sd, [shown.has_after(0), shown.has_after(1)]
     shapes = tuple(
         Shape.of_cells(means[rows], y[rows], scale)
         if not scale.is_even

@@ -112,7 +112,7 @@ def test_a_streamlit_that_has_renamed_a_privacy_setting_is_not_started(monkeypat
     from streamlit import config
 
     renamed = {key: option for key, option in config.get_config_options().items() if key != name}
-    monkeypatch.setattr(config, "get_config_options", lambda: renamed)
+    monkeypatch.setattr(config, "get_config_options", lambda **_: renamed)
     monkeypatch.setattr("streamlit.web.bootstrap.run", Mock(side_effect=AssertionError))
     for step in ("forbid_crash_dumps", "_restrain_streamlit"):
         monkeypatch.setattr(server, step, Mock())

@@ -11,6 +11,7 @@ from och_core.domain.records import Sample
 from och_core.domain.scale import Scale
 from och_core.estimators.base import Progress
 from och_core.estimators.clusters import clustering
+from och_core.estimators.rates import over_one_time
 from och_core.estimators.regression import Sums, regress
 from och_core.estimators.robust.arms import surface_prior
 from och_core.estimators.robust.basis import Basis
@@ -45,6 +46,7 @@ class RobustFit:
 def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progress = lambda *_: None) -> RobustFit:
     scale = profile.scale
     in_units = trial, cohort
+    shown_trial, shown_cohort = over_one_time(trial, cohort)
     trial, cohort = _in_sds(trial, scale), _in_sds(cohort, scale)
     use_before = profile.has_baseline and profile.baseline_covariate is None
 
@@ -55,7 +57,7 @@ def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progre
     correction = correct(basis, cohort, selection)
     surfaces = fit_surfaces(basis, cohort, correction, profile)
     progress(0.55, "Learning how outcomes vary between people")
-    shapes = learn_mixture(basis, cohort, surfaces, scale, use_before)
+    shapes = learn_mixture(basis, _in_sds(shown_cohort, scale), surfaces, scale, use_before)
 
     def calibrate_on(rows: Trial) -> Calibration:
         def noise_pattern(weights: Floats) -> Floats:
@@ -70,7 +72,10 @@ def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progre
     progress(0.7, "Calibrating on the trial")
     rows = _trial_rows(basis, trial, surfaces, profile)
     calibration = calibrate_on(rows)
-    mixture = fit_to_trial(shapes, calibration, rows, profile)
+    shown = rows
+    if isinstance(rows, TrialRows):
+        shown = replace(rows, y=_in_sds(shown_trial, scale).after)[shown_trial.has_after()]
+    mixture = fit_to_trial(shapes, calibration, shown, profile)
 
     widened = allow_for_lack_of_fit(calibration, basis, correction.cohort, surfaces, use_before)
     estimator = RobustEstimator(profile, basis, replace(widened, adjustment=correction.adjustment), mixture)

@@ -47,7 +47,9 @@ class Curves:
         near = np.maximum(_NEAR_IN_SDS**2 * variance, (_NEAR_IN_DISTANCE * (means[..., 0] - means[..., 1])) ** 2)
         off = np.column_stack([arm.squared_distance(rows, before) for arm in self._arms])
         is_compact = np.array([arm.widened <= _MOST_WIDENED for arm in self._arms])
-        return is_compact & (off <= near) & (mixtures.min(axis=2).sum(axis=-1) <= _MOST_OVERLAP)
+        # A small part could hide among responders who stayed too, so it is judged as if it held half of the people.
+        unchanged = mixtures[:, :, 1] * np.maximum(0.5 / weights[..., 1:], 1)
+        return is_compact & (off <= near) & (np.minimum(mixtures[:, :, 0], unchanged).sum(axis=-1) <= _MOST_OVERLAP)
 
 
 class _Arm:

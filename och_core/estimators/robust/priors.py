@@ -31,7 +31,7 @@ SD = {
     "average effect": 0.7,
     "lines": 0.1,
     "along a rule": 0.25,
-    "past a rule": 0.45,
+    "past a rule": 0.55,
     # How the truth departs from the cohort.
     "offset": 0.7,
     "prognosis": 0.45,
@@ -52,7 +52,7 @@ CHANCE = {
     "along the score": 0.3,
     "hull": 0.56,
     "unbounded hull": 0.04,
-    "patterned bias": 0.06,
+    "patterned bias": 0.04,
     "bias": 0.55,
     "bias beside a hull": 0.05,
     "modifiers": 0.07,

@@ -72,6 +72,22 @@ def test_a_rate_is_that_of_a_poisson_regression_although_one_arm_was_followed_lo
     assert alone.combined.low < -0.5 < alone.combined.high
 
 
+def test_equal_rates_have_equal_curves_although_one_arm_was_followed_longer():
+    rng = np.random.default_rng(4)
+
+    def table(count):
+        years = np.where(np.arange(count) % 2, 0.5, 2.0)
+        return pd.DataFrame(
+            {"age": rng.uniform(40, 65, count), "arm": 1 * (years < 1), "years": years, "y": rng.poisson(2 * years)}
+        )
+
+    model = fit(Study(table(600), table(1_000), **ROLES, exposure="years"))
+    control, treated = model.chance({"age": 55}, Goal("at most", 0))
+    # No event in half a year, at two a year.
+    np.testing.assert_allclose([control.value[0], treated.value[0]], np.exp(-1), atol=0.06)
+    assert model.evidence.curves.verdict == "passed"
+
+
 def costs(rng, count, sign):
     arm = np.arange(count) % 2
     cost = rng.lognormal(6.5, 1.3, count) * (rng.random(count) > 0.4 + 0.2 * arm)
