@@ -1,6 +1,5 @@
 """From a published trial's own file, split in two, to the patient view. Look-alikes stand in where those are absent."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import pyreadstat
 import pytest
 from playwright.sync_api import expect
 
+from och_core import load
 from tests.browser.guided import Guide
 
 RAW = Path(__file__).parents[3] / "shared" / "trials" / "raw"
@@ -131,6 +131,13 @@ def test_a_raw_file_reaches_the_patient_in_a_few_clicks(visitor, tmp_path, name,
     guide.next()
     expect(visitor.page.locator(".och-read-back")).to_contain_text(f"{treated.capitalize()} against")
     headline = guide.fit().locator(".headline")
-    expect(headline).to_contain_text(re.compile(rf"{'higher' if plain_effect > 0 else 'lower'} on {treated}"))
     assert 0 < visitor.page.evaluate("window.clicks") <= MOST_CLICKS
     assert max(guide.heights) <= visitor.page.viewport_size["height"]
+
+    model = load(visitor.download("Save the study"))
+    patient = model.profile.typical_patient()
+    assert np.sign(model.effect(patient)[0]) == np.sign(plain_effect)
+    # Half of a small trial may have nobody like the typical patient in one arm. No figure is then the headline.
+    is_covered = model.eligibility(patient)[0].status != "unsupported"
+    direction = f"{'higher' if plain_effect > 0 else 'lower'} on {treated}"
+    expect(headline).to_contain_text(direction if is_covered else "no reliable answer")
