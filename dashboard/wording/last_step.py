@@ -23,7 +23,7 @@ def unnamed(setup: Setup, profiles: Sequence[Profile]) -> list[str]:
                 names.append(f"'{name}'" if name in setup.covariates else "the current score")
             elif any(len(level) == 1 and level.isalpha() for level in covariate.levels):
                 names.append(f"the values of '{name}'")
-    return list(dict.fromkeys(names))
+    return [*dict.fromkeys(names), *["the title"] * (not setup.title.strip())]
 
 
 def after_fit(model: Model) -> tuple[Grade, str]:

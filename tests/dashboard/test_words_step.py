@@ -58,12 +58,12 @@ def test_the_last_step_shows_the_patients_words_and_changes_them(tables):
     page = Page.of(*tables, "outcomes").set("Which is better", "lower").go("covariates")
     page.set("Add a detail", "drinks_per_week").go("fit")
     assert (
-        "Not yet in your own words: 'week_12', the values of 'sex', 'drinks_per_week' and the current score."
+        "Not yet in your own words: 'week_12', the values of 'sex', 'drinks_per_week', the current score and the title."
         in page.text
     )
     page.set("Change these words", True).set("Outcome's name", "CD4 count").set("treated arm", "Examplomab")
     page.set("drinks_per_week: name", "Drinks a week").set("week_0: name", "CD4 count now").set("F is shown", "Woman")
-    page.set("M is shown", "Man")
+    page.set("M is shown", "Man").set("title", "Examplomab for HIV")
     assert all(words in page.text for words in ("Examplomab or not?", "Drinks a week: ", "CD4 count now: "))
     assert "Not yet in your own words" not in page.text
     profile = page.workspace.draft.study().profile
