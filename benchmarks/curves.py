@@ -1,7 +1,4 @@
-"""The curves against a known truth, and their check: ``python -m benchmarks.curves --help``.
-
-`shapes` also runs in a checkout of release 0.1, for comparison.
-"""
+"""The curves against a known truth, and their check: ``python -m benchmarks.curves --help``."""
 
 from dataclasses import replace
 from itertools import product
@@ -14,6 +11,7 @@ from benchmarks.harness import Row, print_table, score_all
 from benchmarks.responses import DESIGNS, RESPONSES, SCALES, World, true_chances
 from och_core import Goal, Model, fit
 from och_core.arrays import Floats
+from och_core.checks.curve_match import check_curves
 from och_core.estimators.robust.fit_means import fit_robust
 
 app = typer.Typer(add_completion=False)
@@ -62,8 +60,6 @@ def shapes(repeats: int = 20, others: int = 1, seed: int = 1, jobs: int = -1) ->
 
 
 def score_check(world: World, trial_size: int, seed: list[int]) -> list[Row]:
-    from och_core.checks.curve_match import check_curves  # Release 0.1 lacks it.
-
     study = world.study(seed, trial_size, cohort_size=800)
     model, (goals, truth) = fit(study, "och2"), true_chances(world)
     densities, verdict = model.densities(world.patients), check_curves(model.estimator, study.trial).verdict

@@ -20,7 +20,8 @@ LEFT_OUT = 3
 
 def score(population: Population, effect: str, confounding: str, seed: list[int]) -> list[Row]:
     planted = (plant_score if effect in BENEFITS else plant_risk)(population, effect, confounding, seed)
-    value, low, high = fit(planted.study()).effect_estimate(planted.patients)
+    model = fit(planted.study())
+    (value, low, high), verdict = model.effect_estimate(planted.patients), model.verdict(planted.patients)
     truth = planted.patients["truth"].to_numpy()
     estimates = {"ours": value, "shifted": planted.shifted_cohort(), "average": planted.trial_average()}
     return [
@@ -32,6 +33,8 @@ def score(population: Population, effect: str, confounding: str, seed: list[int]
             "covered": np.mean((low <= truth) & (truth <= high)),
             "width": np.mean(high - low) / planted.unit,
             "wrong": np.mean(((low > 0) & (truth <= 0)) | ((high < 0) & (truth >= 0))),
+            "wrong, confirmed": np.mean(verdict.confirmed & (verdict.sign != np.sign(truth))),
+            "right, confirmed": np.mean(verdict.confirmed & (verdict.sign == np.sign(truth))),
         }
     ]
 
@@ -68,6 +71,8 @@ def report(scores: pd.DataFrame) -> None:
             "Coverage",
             "Width",
             "Wrong verdicts",
+            "Wrong, confirmed",
+            "Right, confirmed",
         ],
         (
             [
@@ -76,7 +81,7 @@ def report(scores: pd.DataFrame) -> None:
                 f"{m.ours / m.shifted:.2f}",
                 f"{m.covered:.0%}",
                 f"{m.width:.2f}",
-                f"{m.wrong:.1%}",
+                *(f"{m[column]:.0%}" for column in ("wrong", "wrong, confirmed", "right, confirmed")),
             ]
             for name, m in ((name, rows.mean(numeric_only=True)) for name, rows in groups)
         ),

@@ -1,11 +1,11 @@
-"""Release 0.1, as a peer."""
+"""The last release, to show that nothing has become slower."""
 
 import io
 import subprocess
 import tarfile
 from pathlib import Path
 
-RELEASE = "1df321a"
+RELEASE = "2ea989a"
 ROOT = Path(__file__).resolve().parents[1]
 
 

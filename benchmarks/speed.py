@@ -5,12 +5,16 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from benchmarks.direct import direct_och2
 from benchmarks.forest import causal_forest
-from benchmarks.harness import median_seconds, peak_megabytes, print_table
+from benchmarks.harness import in_fresh_process, median_seconds, peak_megabytes, print_table
 from benchmarks.release import RELEASE, ROOT, checked_out
-from och_core import Goal, fit
+from och_core import Goal, Study, fit
 from och_core.simulation.paper import Simulation, simulate
 
 GOAL = Goal("at most", 0)
@@ -26,6 +30,30 @@ def fit_and_answer(data: Simulation) -> None:
 def at_size(cohort_size: int, trial_size: int, covariates: int) -> tuple[float, float]:
     data = simulate(0, covariates, cohort_size=cohort_size, trial_size=trial_size)
     return median_seconds(lambda: fit_and_answer(data), 3 if cohort_size < 10**6 else 1), peak_megabytes()
+
+
+def adjusting(rows: int, is_time: bool) -> tuple[float, float]:
+    """With 50 of the cohort's own columns."""
+    rng = np.random.default_rng(0)
+
+    def table(count: int, oldest: int, columns: int) -> pd.DataFrame:
+        people = pd.DataFrame(rng.standard_normal((count, columns), np.float32)).add_prefix("lab ")
+        frailty, arm = people.sum(axis=1) / 7, rng.integers(0, 2, count)
+        people["age"], people["sex"], people["arm"] = rng.integers(40, oldest, count), rng.integers(0, 2, count), arm
+        return people.assign(y=rng.exponential(np.exp(0.3 * arm - frailty / 2)), died=rng.binomial(1, 0.8, count))
+
+    trial, cohort = table(1_000, 66, 0), table(rows, 90, 50)
+    start = time.perf_counter()
+    timed: dict[str, Any] = {"event": "died", "horizon": 1} if is_time else {}
+    roles: dict[str, Any] = {
+        "treatment": "arm",
+        "control": 0,
+        "treated": 1,
+        "covariates": ["age", "sex"],
+        "outcome": "y",
+    }
+    _ = fit(Study(trial, cohort, **roles, **timed, rules=["age above 65"], adjust_for=cohort.columns[:50])).evidence
+    return time.perf_counter() - start, peak_megabytes()
 
 
 def beside_release(size: tuple[int, int, int], release: Path) -> list[str]:
@@ -60,8 +88,15 @@ def beside_forest() -> tuple[list[float], list[float]]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         release = checked_out(RELEASE, Path(folder))
-        header = ["Cohort", "Trial", "Covariates", "Time", "Release 0.1", "Ratio", "Peak memory", "Release 0.1"]
+        header = ["Cohort", "Trial", "Covariates", "Time", "Last release", "Ratio", "Peak memory", "Last release"]
         print_table(header, [beside_release(size, release) for size in SIZES])
+    print_table(
+        ["Cohort, with 50 columns to adjust for", "A score", "A time to an event"],
+        (
+            [f"{rows:,}", *("{:.1f} s, {:.0f} MB".format(*in_fresh_process(adjusting, rows, t)) for t in (False, True))]
+            for rows in (100_000, 1_000_000)
+        ),
+    )
     tasks = (
         "och2 with OCHd at the paper's size; direct computation",
         "Fit on 100,000 rows; causal forest",

@@ -1,7 +1,6 @@
 """The curves against real patients whom no fit saw: ``python -m benchmarks.unseen actg175.csv``.
 
-They are those on the trial's side of a split whom its exclusion rule then removes. This also runs in a checkout
-of release 0.1, for comparison.
+They are those on the trial's side of a split whom its exclusion rule then removes.
 """
 
 from itertools import product

@@ -102,9 +102,8 @@ def learn_selection(profile: Profile, cohort: Sample, outcomes: Floats) -> Selec
         for part in chunks(len(cohort), _ROWS_AT_ONCE):
             some = cohort[part]
             usual = np.hstack([shapes.of(some.x), baseline.of(some)]) @ expected
-            explained[part] = (regressors.of(cohort.recorded[part]) @ slopes - usual) * (
-                1 + contrast * (some.arm - 0.5)
-            )
+            explained[part] = regressors.of(cohort.recorded[part]) @ slopes - usual
+        explained *= 1 + contrast * (cohort.arm - 0.5)
     recorded = _between_arms(features, surprise, explained[rows])
     suspect = recorded + _excess_in_known(profile, pilot, features, known, surprise, y)
     return Selection(explained, shapes, propensity, recorded, suspect)

@@ -149,6 +149,11 @@ class Basis:
         return distance_beyond(x, self.warps, self.scale)
 
 
+def centred(coefficients: Floats, at: Floats) -> Floats:
+    """The same surfaces, moved to be zero at the features `at`."""
+    return coefficients - np.multiply.outer(coefficients @ at, np.eye(1, len(at))[0])
+
+
 def index_bumps(index: Floats, width: int) -> Floats:
     """Gaussian bumps along a standardised index, `width` knots wide and as many apart."""
     knots = _INDEX_KNOTS[::width]

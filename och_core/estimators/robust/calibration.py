@@ -25,7 +25,7 @@ from och_core.estimators.averaging import (
     posterior,
 )
 from och_core.estimators.robust import priors
-from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.basis import Basis, centred
 from och_core.estimators.robust.cohort import Hull, Surfaces
 from och_core.estimators.robust.priors import WeightPrior
 from och_core.estimators.robust.reported import ReportedTrial
@@ -71,7 +71,7 @@ class Fitted(NamedTuple):
 def calibrate(surfaces: Surfaces, basis: Basis, trial: Trial, pattern: Callable[[Floats], Floats]) -> Calibration:
     """Average over the hulls, a shift and a patterned bias. `pattern` maps the weights to each row's relative noise."""
     hulls, in_trial = surfaces.hulls, trial.features.mean(axis=0)
-    scales, variation = priors.effect_scales(surfaces.risk, in_trial), _centred(surfaces.variation, in_trial)
+    scales, variation = priors.effect_scales(surfaces.risk, in_trial), centred(surfaces.variation, in_trial)
     beside_hull, shifted = priors.departures(basis, scales, surfaces.score)
     # A quick fit of the hulls settles what the posterior depends on: the noise, and the weights' moments.
     noise = trial.first_noise()
@@ -97,14 +97,10 @@ def calibrate(surfaces: Surfaces, basis: Basis, trial: Trial, pattern: Callable[
     # The paper's hull is a reason for the correction to carry over. The other candidates only describe it.
     shares = softmax([fit.state.log_evidence for fit in fits])
     unexplained = 1 - sum(share for share, hull in zip(shares, hulls, strict=False) if hull.start == "before")
-    correction = unexplained * (_centred(effect, in_trial) - variation.sum(axis=0))
+    correction = unexplained * (centred(effect, in_trial) - variation.sum(axis=0))
     doubt = priors.untestable(basis, effect, correction, surfaces.has_records)
     ends = softmax([each.log_evidence for each in of_hulls]) @ [hull.ends.mean for hull in hulls]
     return Calibration(coefficients, covariance[:-2, :-2] + doubt, weights, weight_covariance, ends.reshape(2, -1))
-
-
-def _centred(coefficients: Floats, at: Floats) -> Floats:
-    return coefficients - np.multiply.outer(coefficients @ at, np.eye(len(at))[0])
 
 
 def _sd(noise: Floats) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from och_core.arrays import Floats, chunks, subsample
 from och_core.domain.records import Sample
 from och_core.estimators import selection as shared
-from och_core.estimators.robust.basis import Basis
+from och_core.estimators.robust.basis import Basis, centred
 from och_core.estimators.selection import Selection
 
 _ROWS_TO_PROJECT, _ROWS_AT_ONCE = 3_000, 50_000
@@ -18,12 +18,16 @@ class Correction:
     """The `cohort` without what its records explain, and without the hidden bias that is expected beside that.
 
     The rest are coefficients: each arm's for one SD of doubt about the `hidden` bias, and the effect's for the
-    `adjustment` that the records made. They are None where there is no such thing.
+    `adjustment` that the records led to, in all. They are None where there is no such thing.
     """
 
     cohort: Sample
     hidden: Floats | None = None
     adjustment: Floats | None = None
+
+    def beyond_trial(self, in_trial: Floats) -> Floats | None:
+        """The adjustment, less what the trial would have put right anyway. `in_trial` are its average features."""
+        return None if self.adjustment is None else centred(self.adjustment, in_trial)
 
 
 def correct(basis: Basis, cohort: Sample, selection: Selection) -> Correction:
@@ -36,5 +40,6 @@ def correct(basis: Basis, cohort: Sample, selection: Selection) -> Correction:
     x = cohort.x[subsample(len(cohort), _ROWS_TO_PROJECT)]
     features, surfaces = basis.features(x), np.vstack([selection.imbalance(x), selection.adjustment(x)])
     *imbalance, adjustment = np.linalg.solve(features.T @ features + np.eye(basis.size), features.T @ surfaces.T).T
+    adjustment *= 1 + shared.HIDDEN_MEAN
     hidden = shared.SD["hidden"] * np.array(imbalance)
     return Correction(replace(cohort, after=after), hidden, None if cohort.recorded is None else adjustment)

@@ -78,7 +78,8 @@ def fit_robust(profile: Profile, trial: Sample, cohort: Sample, progress: Progre
     mixture = fit_to_trial(shapes, calibration, shown, profile)
 
     widened = allow_for_lack_of_fit(calibration, basis, correction.cohort, surfaces, use_before)
-    estimator = RobustEstimator(profile, basis, replace(widened, adjustment=correction.adjustment), mixture)
+    adjustment = correction.beyond_trial(rows.features.mean(axis=0))
+    estimator = RobustEstimator(profile, basis, replace(widened, adjustment=adjustment), mixture)
     return RobustFit(estimator, *in_units, rows, selection, surfaces, calibration, calibrate_on)
 
 

@@ -50,8 +50,7 @@ def test_a_useless_drug_for_the_fit_elderly_gets_no_verdict_once_a_proxy_is_reco
     adjusted, blind = chosen
     assert np.abs(adjusted.effect(OLD)).max() < 0.2 and blind.effect(OLD).min() > 0.5
     assert not adjusted.verdict(OLD).sign.any()
-    # Treated and untreated differ by 0.83 in fitness, of which the grip shows half.
-    np.testing.assert_allclose(adjusted.adjustment(OLD), -0.41, atol=0.12)
+    np.testing.assert_allclose(adjusted.adjustment(OLD), adjusted.effect(OLD) - blind.effect(OLD), atol=0.12)
     assert abs(adjusted.adjustment(YOUNG)[0]) < 0.08 and np.isnan(blind.adjustment(OLD)).all()
 
 
@@ -80,6 +79,7 @@ def test_the_check_shows_where_the_treated_were_fitter(chosen):
     check, unchecked = (model.evidence.selection for model in chosen)
     (along,) = check.along
     assert (check.verdict, unchecked.verdict, unchecked.along[0].fitter) == ("caution", None, ())
+    # Treated and untreated differ by 0.83 in fitness, of which the grip shows half.
     np.testing.assert_allclose([gap.value for gap in along.fitter], 0.41 * (along.points > 65), atol=0.15)
     np.testing.assert_array_equal(along.excluded, along.points > 65)
     np.testing.assert_allclose(along.share_treated, 0.5, atol=0.07)
