@@ -156,6 +156,16 @@ class PublishedTrial:
         object.__setattr__(self, "results", tuple((n, results[n]) for n in sorted(results) if results[n] != Result()))
         object.__setattr__(self, "citation", cell(self.citation))
 
+    @property
+    def counts(self) -> Pair:
+        """The `patients`, as text."""
+        return cell(self.patients[0]), cell(self.patients[1])
+
+    @property
+    def lines(self) -> tuple[tuple[str, str], ...]:
+        """Each line of Table 1: its name and its text."""
+        return self.baseline
+
     def line(self, name: str) -> str:
         """One line of Table 1, or no text."""
         return next((line for own, line in self.baseline if name_key(own) == name_key(name)), "")
