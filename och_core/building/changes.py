@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from och_core.arrays import Floats
-from och_core.building.sources import Source
+from och_core.building.sources import Source, without_stand_ins
 from och_core.clues import Survey, is_change
 from och_core.domain.records import Records
 from och_core.setup.issues import Issue, Option, Place, SetupError, ask
@@ -39,6 +39,7 @@ def on_one_scale(sources: Sequence[Source], records: Sequence[Records]) -> OneSc
     if any(changes):
         changes = [c or (said is None and sign == "some") for c, said, sign in zip(changes, stated, signs, strict=True)]
     doubted = [s for s, said, sign in zip(sources, stated, signs, strict=True) if said is None and sign != "none"]
+    doubted = list(without_stand_ins(sources[0].setup, doubted))
     issues: tuple[Issue, ...] = (_question(sources, doubted, changes),) if doubted else ()
     if changes[0] == changes[-1]:
         return OneScale(tuple(records), changes[0], issues)
@@ -96,7 +97,8 @@ def _question(sources: Sequence[Source], doubted: Sequence[Source], changes: Seq
     first, index = doubted[0], doubted[0].index
     is_taken = changes[[source.side for source in sources].index(first.side)]
     where = " and the ".join(source.side for source in doubted)
-    against = ", but the other file has the score itself" if len(doubted) < len(sources) and not all(changes) else ""
+    is_alone = len(doubted) < len(without_stand_ins(first.setup, sources))
+    against = ", but the other file has the score itself" if is_alone and not all(changes) else ""
     taken = "It is taken as a change" if is_taken else "It is taken as the score itself"
     text = f"In the {where}, '{first.columns.column}' looks like a change from baseline{against}. {taken}. Which is it?"
     options = []

@@ -72,7 +72,8 @@ def about_timing(trial: Source, names: Sequence[str], gathered: Gathered | None 
     else:
         patients = read_identifiers(trial, visits := read_visits(trial))
         rows = np.flatnonzero(visits == 1) if patients is None else np.unique(patients, return_index=True)[1]
-    survey, arms = clues.Survey(trial.prepared().iloc[rows]), read_arms(trial)[rows]
+    is_whole = np.array_equal(rows, np.arange(len(trial.table)))
+    survey, arms = trial.survey if is_whole else clues.Survey(trial.prepared().iloc[rows]), read_arms(trial)[rows]
     # A cohort that stands in for the trial was not randomised, and clusters differ by more than patients would.
     if setup.published is not None or trial.file.cluster is not None or (gathered and gathered.may_be_dependent):
         arms = np.full(len(rows), np.nan)
@@ -116,7 +117,7 @@ def _by_cluster(records: Records) -> pd.DataFrame:
 def about_measures(sources: Sequence[Source], are_numbers: bool) -> Iterator[Issue]:
     """A baseline of another measure, and a censored time that is used as an ordinary number."""
     trial, setup, outcome = sources[0], sources[0].setup, sources[0].columns.column or ""
-    survey, time = clues.Survey(trial.prepared()), trial.column(outcome).name
+    survey, time = trial.survey, trial.column(outcome).name
     for text in clues.about_censoring(survey, time) if are_numbers else ():
         events = [str(found[0].name) for found in events_of(survey[time], event_columns(survey))[:1]]
         options = (Option(f"'{name}' says who had the event", _choosing(sources, "event", name)) for name in events)
@@ -125,7 +126,7 @@ def about_measures(sources: Sequence[Source], are_numbers: bool) -> Iterator[Iss
         yield from ask(setup, key, trial.place("event"), text, *options, as_is=as_is, hint=hint)
     if (source := next((source for source in sources if source.columns.baseline), None)) is None:
         return
-    survey = survey if source is trial else clues.Survey(source.prepared())
+    survey = source.survey
     after, before = (source.column(name or "").name for name in (source.columns.column, source.columns.baseline))
     for text in clues.about_baseline(survey, after, before):
         sure = [str(pairing.column.name) for pairing in baselines_of(survey, survey[after]) if pairing.is_sure]

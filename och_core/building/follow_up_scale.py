@@ -9,7 +9,7 @@ from och_core.building.analysed import Analysed, OutcomeScale
 from och_core.building.follow_up.horizon_doubts import about_reversal, about_time_units
 from och_core.building.measures import recording
 from och_core.building.patients import Patients
-from och_core.building.sources import Source
+from och_core.building.sources import Source, without_stand_ins
 from och_core.domain.follow_up import NOTHING_COMPETES, FollowUp, checked_horizon
 from och_core.domain.horizon import Followed, event_free_scale, longest_horizon, suggest_horizon
 from och_core.domain.records import COMPETING
@@ -32,7 +32,10 @@ def follow_up_scale(sources: Sequence[Source], patients: Patients, analysed: Ana
     competes = [bool(np.any(file.event == COMPETING)) for file in files]
     follow_up = FollowUp(horizon, unit, has_competing=any(competes))
 
-    doubts = (*about_time_units(sources, files), *about_reversal(sources, files, analysed.records, horizon))
+    setup = sources[0].setup
+    asked, followed = without_stand_ins(setup, sources), without_stand_ins(setup, files)
+    records = without_stand_ins(setup, analysed.records)
+    doubts = (*about_time_units(asked, followed), *about_reversal(asked, followed, records, horizon))
     try:
         _check_reach(sources[0], files, follow_up, suggested)
         warnings = [issue for own in zip(sources, files, strict=True) for issue in _about_arms(*own, follow_up)]
@@ -84,7 +87,7 @@ def _about_arms(source: Source, file: Followed, follow_up: FollowUp) -> Iterator
             )
         if count < _FEW_EVENTS:
             text = f"The {file.where} has only {counted(count, 'event')} on {name} by the horizon of {horizon}."
-            yield Issue("warning", place, f"{text} Expect very uncertain results.")
+            yield Issue("warning", source.place("event"), f"{text} Expect very uncertain results.")
         if (seen := own.seen_from()) > _UNSEEN_SHARE * follow_up.horizon:
             text = (
                 f"Hardly anyone of the {file.where} on {name} was under observation before {follow_up.as_entered(seen)}"

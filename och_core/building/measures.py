@@ -11,7 +11,7 @@ from och_core.building.follow_up.late_starts import about_entry, about_treatment
 from och_core.building.follow_up.rates import about_exposure, read_exposures
 from och_core.building.levels import Levels, find_levels
 from och_core.building.matching import Column, about_two_codes, share_labels
-from och_core.building.sources import Source
+from och_core.building.sources import Source, without_stand_ins
 from och_core.domain.labels import recoded
 from och_core.errors import quoted
 from och_core.reading import open_questions
@@ -76,7 +76,7 @@ def _read_scores(sources: Sequence[Source]) -> Outcome:
     counts = {side: own.outcome for side, own in measured.items()}
     for side, exposure in read_exposures(sources, counts).items():
         measured[side] = replace(measured[side], outcome=counts[side] / exposure, exposure=exposure)
-    issues += () if levels.words else about_exposure(sources, counts)
+    issues += () if levels.words else about_exposure(without_stand_ins(sources[0].setup, sources), counts)
     categories = tuple(column for column in columns if levels.words or column.has_had_two_values)
     return Outcome(measured, levels, categories, (*issues, *levels.issues))
 

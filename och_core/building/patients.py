@@ -13,7 +13,7 @@ from och_core.building.copies import without_copies, without_the_trial
 from och_core.building.covariates import Variable, aliases
 from och_core.building.gathering import Gathered, gather
 from och_core.building.measures import Outcome, read_outcome, recording
-from och_core.building.sources import Source
+from och_core.building.sources import Source, without_stand_ins
 from och_core.domain.covariates import Covariate
 from och_core.domain.labels import label_text
 from och_core.domain.records import Records
@@ -36,13 +36,13 @@ class Patients:
 
 def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_rules: Sequence[Variable]) -> Patients:
     """The trial's records end on the values of the columns `in_rules`."""
-    outcome, recorded = read_outcome(sources), recording(sources)
+    setup, outcome, recorded = sources[0].setup, read_outcome(sources), recording(sources)
     adjusters, adjusted_for = read_adjusters(sources[1])
     gathered = [
         gather(sources[0], [v.values[0] for v in (*covariates, *in_rules)], outcome.measured["trial"]),
         gather(sources[1], [v.values[1] for v in covariates], outcome.measured.get("cohort"), adjusted_for),
     ]
-    has_trial_rows = sources[0].setup.published is None
+    has_trial_rows = setup.published is None
     gathered[: len(recorded)] = map(without_copies, recorded, gathered)
     if has_trial_rows and len(recorded) == 2:
         gathered[1] = without_the_trial(sources, *gathered)
@@ -52,17 +52,18 @@ def read_patients(sources: Sequence[Source], covariates: Sequence[Variable], in_
     scaled = on_one_scale(recorded, records) if are_numbers else OneScale(tuple(records))
     # The start of a period looks like a late entry too, so what a row is comes first.
     about_periods = {issue.place for own in gathered for issue in own.issues if issue.place.control == "entry"}
+    files = without_stand_ins(setup, recorded)
     issues = [
         *(issue for own in gathered for issue in own.issues),
         *(issue for issue in outcome.issues if issue.place not in about_periods),
         *scaled.issues,
-        *(() if is_time else column_questions.about_measures(recorded, are_numbers)),
+        *(() if is_time else column_questions.about_measures(files, are_numbers)),
     ]
     is_asked = gathered[0].may_be_dependent or any(issue.place.control == "baseline" for issue in issues)
     if has_trial_rows and not is_asked:
         issues += column_questions.about_late_baseline(sources[0], records[0])
     if are_numbers and not any(issue.place.control == "baseline" for issue in issues):
-        issues += column_questions.about_units(recorded, scaled.records, scaled.is_change)
+        issues += column_questions.about_units(files, without_stand_ins(setup, scaled.records), scaled.is_change)
 
     described, records = tuple(variable.covariate for variable in covariates), list(scaled.records)
     if (score := _current_score(sources, outcome, scaled)) is not None:

@@ -64,6 +64,7 @@ def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
         follow_up=follow_up,
         scale=scale,
         covariates=_reword_covariates(setup, profile.covariates, index, labels.name),
+        adjusters=tuple(replace(own, label=_adjuster_label(setup, own.name)) for own in profile.adjusters),
         reported=profile.reported and replace(profile.reported, citation=source),
         trial_source=source,
         cohort_source=setup.cohort.source.strip(),
@@ -71,6 +72,10 @@ def reword(setup: PlainSetup, profile: Profile, index: int) -> Profile:
     )
     kept = (rewritten.get(text, text) for text in profile.warnings if not text.endswith(WHICH_WORD))
     return replace(reworded, warnings=(*kept, *(issue.text for issue in against_the_word(setup, index, reworded))))
+
+
+def _adjuster_label(setup: PlainSetup, name: str) -> str:
+    return setup.column(name).label.strip() or name
 
 
 def _about_arms(profile: Profile, arms: tuple[str, str]) -> Iterator[str]:

@@ -1,15 +1,16 @@
 """One file's table as a set-up sees it: only the rows kept, with its values recoded."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from och_core.arrays import Ints
 from och_core.building.counts import repeated_rows
+from och_core.clues.survey import Survey
 from och_core.domain.bands import cut_into_bands
 from och_core.domain.labels import codes_of, find_column, is_number, label_key, label_text, labels_of, name_key, recoded
 from och_core.domain.numbers import read_numbers
@@ -23,6 +24,7 @@ from och_core.setup.plain import PlainSetup
 
 Table: TypeAlias = pd.DataFrame | PathLike[str] | str
 Tables: TypeAlias = Mapping[Side, pd.DataFrame]
+T = TypeVar("T")
 
 
 def as_table(setup: PlainSetup, side: Side, table: Table) -> pd.DataFrame:
@@ -31,6 +33,11 @@ def as_table(setup: PlainSetup, side: Side, table: Table) -> pd.DataFrame:
         if isinstance(table, PathLike | str):
             table = read_file(table, options=setup.file(side).reading.options).table
         return checked_table(side, table)
+
+
+def without_stand_ins(setup: PlainSetup, of_files: Sequence[T]) -> Sequence[T]:
+    """What to ask about. With a paper, the "trial" is a part of the cohort, and comparing the two shows nothing."""
+    return of_files[-1:] if setup.published else of_files
 
 
 def checked_table(side: Side, table: Any) -> pd.DataFrame:
@@ -161,6 +168,11 @@ class Source:
                 with at("rows", self.side, column=str(name)):
                     table[name] = self.column(str(name))
         return table
+
+    @once
+    def survey(self) -> Survey:
+        """Of the `prepared` table. All who look for clues share it, so that each column is looked at once."""
+        return Survey(self.prepared())
 
     def _labels(self, name: str) -> dict[str, str]:
         """From the key of each code to its label, if the table has the labels in place of the codes."""

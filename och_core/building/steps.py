@@ -118,7 +118,7 @@ def _categories(sources: Sequence[Source], variables: Sequence[Variable], patien
 
 def _about_analysed(sources: Sequence[Source], variables: Sequence[Variable], analysed: Analysed) -> Iterator[Issue]:
     trial, cohort = analysed.records
-    for j, variable in enumerate(variables):
+    for j, variable in enumerate(() if sources[0].setup.published else variables):
         yield from about_covariate(variable, trial.values[:, j], cohort.values[:, j])
     for source, flow in zip(recording(sources), analysed.flows, strict=False):
         texts = data_warnings.about_flow(source.side, flow, rewording.arm_names(source.setup))

@@ -52,7 +52,8 @@ def times_at_risk(counts: Column, columns: Iterable[Column], hinted: Iterable[Co
     plain, others, hinted = [], [], list(hinted)
     for column in (column for column in columns if could_be_time(column) and column.meaning.when != "before"):
         is_plain = column.says(_PLAINLY_AT_RISK) or (column.says(_AT_RISK) and column.says(TIME))
-        is_hinted = column in hinted and column.meaning.when is None and numbers.min() == 0
+        is_undated = column.meaning.when is None or column.says(_AT_RISK)  # "FU" is a length as well as a visit.
+        is_hinted = column in hinted and is_undated and numbers.min() == 0
         if is_plain or is_hinted or is_time(column):
             slope, error = _growth(counts.numbers, column.numbers)
             # Sicker patients leave sooner and have more events, which flattens the slope.

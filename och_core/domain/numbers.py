@@ -17,16 +17,12 @@ _DECORATED_NUMBER = re.compile(r"[<>≤≥~]?\s*[-+]?\d[\d.,]*\s*[^\d]{0,12}$")
 _LARGEST_MEASUREMENT = 1e30
 
 
-def _examples(column: pd.Series) -> list[str]:
-    return [label_text(value) for value in column.dropna().iloc[:200]]
-
-
 def holds_dates(column: pd.Series) -> bool:
     """Whether the column is dates, typed or as text."""
     if types.is_numeric_dtype(column):
         return False
-    examples = _examples(column)
-    return bool(examples) and all(_ISO_DATE.match(text) or _LOCAL_DATE.match(text) for text in examples)
+    examples = column.dropna().iloc[:200]
+    return len(examples) > 0 and all(_ISO_DATE.match(t) or _LOCAL_DATE.match(t) for t in map(label_text, examples))
 
 
 def holds_numbers(column: pd.Series) -> bool:

@@ -34,4 +34,4 @@ def result_name(outcomes: Sequence[OutcomeSetup], index: int) -> str:
 
 def as_fitted(paper: PublishedTrial | None, outcomes: Sequence[OutcomeSetup], index: int) -> tuple[object, ...]:
     """What of a paper decides one outcome's fit."""
-    return (paper.patients, paper.baseline, paper.result(result_name(outcomes, index))) if paper else ()
+    return (paper.counts, paper.lines, paper.result(result_name(outcomes, index))) if paper else ()

@@ -31,7 +31,7 @@ def test_typed_figures_are_kept_questioned_and_read_back(page):
     assert "week_12 was 1.5 lower on Drug than on Placebo" in page.text
     page.set("Add a side effect", "Nausea").set("Nausea: Placebo", "0").set("Nausea: Drug", "15 (10%)")
     assert "Placebo did better: 10 more in 100 had Nausea on Drug" in page.text
-    assert page.setup.published.baseline == (("age", "54·2 ± 14"), ("sex", "F: 156 (52%)"))
+    assert page.setup.published.lines == (("age", "54·2 ± 14"), ("sex", "F: 156 (52%)"))
 
 
 def test_another_way_of_reporting_takes_the_figures_along(page):

@@ -10,7 +10,6 @@ from pandas.api import types
 from och_core.arrays import Floats, Mask
 from och_core.building.follow_up.likely_columns import Likely
 from och_core.building.sources import Source
-from och_core.clues import Survey
 from och_core.clues.dates import ORDERS, days_between, read_dates
 from och_core.domain.follow_up import converted, time_unit, unit_in_name
 from och_core.domain.labels import label_text, matching_columns, name_key
@@ -47,7 +46,7 @@ class Clock:
 
     @once
     def likely(self) -> Likely:
-        return Likely(Survey(self.source.prepared()), self.source.setup, self.source.side, self.source.index)
+        return Likely(self.source.survey, self.source.setup, self.source.side, self.source.index)
 
     @once
     def own_unit(self) -> str:

@@ -38,7 +38,7 @@ def match_table_one(paper: Paper, index: int, profile: Profile, eligible: Sample
     """A line that cannot be read is left out, and is among the issues."""
     count, eligible = len(eligible), eligible[subsample(len(eligible), _MOST_CANDIDATES)]
     lines, issues = [], []
-    for name, text in paper.trial.baseline:
+    for name, text in paper.trial.lines:
         try:
             with at("paper", column=name):
                 if found := _column(name, paper.setup.outcomes[index], profile, eligible):
@@ -148,11 +148,13 @@ def about_unused(paper: Paper, columns: Sequence[str]) -> Iterator[Issue]:
     """Lines that no outcome is matched on. `columns` are the cohort's."""
     setup, own = paper.setup, {name_key(column): column for column in columns}
     used = {*map(name_key, setup.covariates), *(name for each in setup.outcomes for name in baseline_names(each))}
-    for name in (name for name, _ in paper.trial.baseline if name_key(name) not in used):
+    for name in (name for name, _ in paper.trial.lines if name_key(name) not in used):
         place, removed = Place("paper", column=name), paper.with_line(f"Remove the line '{name}'", name, "")
         if (column := own.get(name_key(name))) is None:
             text = f"Table 1 has a line '{name}', but the cohort has no such column, so it is not used. Check its name."
             yield Issue("question", place, text, (removed,))
-        elif column not in setup.adjust_for:
-            added = Option(f"Add '{column}' as a covariate", replace(setup, covariates=(*setup.covariates, column)))
+        else:
+            others = tuple(other for other in setup.adjust_for if name_key(other) != name_key(name))
+            matched = replace(setup, covariates=(*setup.covariates, column), adjust_for=others)
+            added = Option(f"Add '{column}' as a covariate", matched)
             yield Issue("warning", place, f"Table 1's '{name}' is not used: it is no covariate.", (added, removed))

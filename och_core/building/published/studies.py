@@ -91,7 +91,7 @@ def _tables(setup: PlainSetup, cohort: pd.DataFrame) -> Tables:
 def _lacking(setup: PlainSetup) -> Iterator[Issue]:
     paper = setup.published
     assert paper is not None
-    if not all(paper.patients):
+    if not all(paper.counts):
         yield Issue("needed", Place("paper"), "Enter how many patients each arm of the trial had.")
     outcomes = mirrored(setup).outcomes
     for index in range(len(outcomes)):
@@ -107,11 +107,11 @@ def _finished(setup: PlainSetup, cohort: pd.DataFrame, outcomes: dict[int, Built
     """The issues of the paper's figures, and the studies of these outcomes if all of them can be made."""
     assert setup.published is not None
     issues = [issue for issue in _lacking(setup) if not outcomes or issue.place.outcome in (None, *outcomes)]
-    if not all(setup.published.patients):
+    if not all(setup.published.counts):
         return issues, []
     try:
         with at("paper"):
-            paper = Paper(setup, read_patients(setup.published.patients))
+            paper = Paper(setup, read_patients(setup.published.counts))
     except SetupError as error:
         return [error.issue, *issues], []
     unused, studies = list(about_unused(paper, [str(name) for name in cohort.columns])), []
@@ -134,14 +134,15 @@ def _without_placeholders(setup: PlainSetup, issues: Sequence[Issue]) -> Iterato
 
 
 def _of_the_cohort(issues: Iterable[Issue]) -> list[Issue]:
-    """Each issue once. One that speaks of the trial repeats another, or holds only for a randomised file."""
+    """Each issue once. A doubt placed in the trial repeats the cohort's, or holds only for a randomised file."""
     kept: dict[str, Issue] = {}
-    for issue in issues:
+    for issue in (issue for issue in issues if issue.blocks or issue.place.side != "trial"):
         text, place = _said_of_cohort(issue.text), issue.place
-        if place.control == "rules" and not issue.blocks:
-            kept[issue.text] = issue
-        elif (issue.blocks or text == issue.text) and not (place.side == "trial" and text in kept):
-            kept[text] = replace(issue, text=text, place=replace(place, side=place.side and "cohort"))
+        if issue.blocks:
+            issue = replace(issue, text=text, place=replace(place, side=place.side and "cohort"))
+        # A doubt about a column that both files share is raised for each, the cohort's last.
+        if not (place.side == "trial" and text in kept):
+            kept[text] = issue
     return list(kept.values())
 
 

@@ -158,3 +158,8 @@ def test_a_slope_and_its_error_agree_with_statsmodels(tables):
     age, arm, score = tables[1][["age", "arm", "score"]].to_numpy().T
     found = Given(np.ones(len(age), dtype=bool), [age / 10]).slope(score, arm)
     assert found == pytest.approx((fitted.params["arm"], fitted.bse["arm"]))
+
+
+def test_a_column_to_adjust_for_has_its_label(tables):
+    study = reviewed(tables, ["frailty", "aps"], labels={"aps": "Physiology"}).study
+    assert [adjuster.label for adjuster in study.profile.adjusters] == ["frailty", "Physiology"]

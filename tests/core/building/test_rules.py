@@ -1,9 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from och_core import InputError, Rule
+from och_core import InputError, Rule, fit
 
 WORDS = ["age", "and", "is", "not", "above", "at", "most", "65", "-1e3", "nan", ">", ">=", "=", "≥", "&", "", "\n", "é"]
 
@@ -50,3 +51,26 @@ def test_a_joined_rule_needs_every_condition(clinic, tables):
     standing = study.profile.eligibility(study.profile.read(patients))
     assert [each.status for each in standing] == ["excluded", "eligible", "eligible", "uncertain", "eligible"]
     assert standing[0].reasons == ("Age above 50 and sex is M",)
+
+
+@pytest.mark.parametrize(
+    "outcome",
+    [{}, {"outcome": "relapse"}, {"outcome": "days", "event": "relapse", "horizon": 300}],
+    ids=["score", "yes or no", "time"],
+)
+def test_every_rule_counts_in_any_order(clinic, tables, outcome):
+    rng = np.random.default_rng(0)
+    trial, cohort = (
+        t.assign(stage=rng.integers(1, 5, len(t)), relapse=rng.integers(0, 2, len(t)), days=rng.gamma(1, 400, len(t)))
+        for t in tables
+    )
+    rules = [["age above 50", "stage is not 2"], ["age below 25"], ["sex is M", "stage above 3"]]
+
+    def answers(rules):
+        roles = {"covariates": ["age", "sex", "stage"], "baseline": None, **outcome}
+        study = clinic.study(trial, cohort, rules=list(map(" and ".join, rules)), **roles)
+        return study.turned_away.sum(), np.array(fit(study).effect_interval(cohort[:50]))
+
+    (count, forwards), (_, backwards) = answers(rules), answers([rule[::-1] for rule in rules[::-1]])
+    assert count == len(cohort.query("age > 50 and stage != 2 or age < 25 or sex == 'M' and stage > 3"))
+    assert np.array_equal(forwards, backwards)

@@ -15,7 +15,7 @@ def counting(table, name):
     return table[["age", "arm"]].assign(**{name: years, "attacks": rng.poisson(2 * years)})
 
 
-@pytest.mark.parametrize("name", ["person_years", "months", "w"])
+@pytest.mark.parametrize("name", ["person_years", "months", "fu", "w"])
 def test_a_count_beside_its_time_at_risk_is_offered_as_a_rate(tables, files, name):
     trial, cohort = (counting(table, name) for table in tables)
     asked = files(trial, cohort, **COUNTS)

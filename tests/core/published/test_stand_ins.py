@@ -97,6 +97,29 @@ def test_a_line_that_is_not_used_says_so(registry):
     assert "no covariate" in registry.study(lines={"marker": (9, 7)}, **RESULT).issues[0].text
 
 
+def test_a_line_of_a_column_to_adjust_for_can_be_matched_as_a_covariate(registry):
+    (issue,) = registry.study(lines={"marker": (9, 7)}, changes={"adjust_for": ["marker"]}, **RESULT).issues
+    study = issue.options[0].setup.review(None, registry.table).study
+    assert (study.setup.adjust_for, study.trial.values[:, -1].mean()) == ((), approx(9, abs=0.1))
+
+
+@pytest.mark.filterwarnings("ignore::och_core.errors.InputWarning")
+def test_the_cohort_is_asked_about_once_as_it_is_beside_a_trials_file(registry):
+    rng = np.random.default_rng(0)
+    years = rng.uniform(0.5, 3, len(registry.table))
+    table = registry.table.assign(person_years=years, attacks=rng.poisson(2 * years))
+    table["age"] = table["age"].where(table["age"] < 80, "80+")
+
+    def asked(**roles):
+        paper = PublishedTrial((150, 150), results={roles["outcome"]: Result(difference=(0, -1, 1))})
+        issues = Study(paper, table, **ROLES | roles, rules=["sex is M"]).issues
+        assert not [issue for issue in issues if "trial" in issue.text]
+        return [issue.place.control for issue in issues if issue.place.control != "paper"]
+
+    assert asked(outcome="attacks", baseline=None) == ["exposure", "covariates"]
+    assert asked(outcome="change") == ["outcome", "covariates"]
+
+
 def test_every_impossible_cell_is_reported_at_once_and_kept(registry):
     setup = registry.study(**RESULT).setup
     lines = {"age": "46 (0)", "sex": {"F": "70%", "M": "60%"}, "week_0": "thirty"}
