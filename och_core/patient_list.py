@@ -40,6 +40,7 @@ _WITHOUT_DIRECTION = {
     "too small": "about the same",
 }
 CONFIRMED, SUGGESTED = "the trial shows it too", "only routine-care records suggest it"
+_NOT_ASKED = "not checked in the trial alone"
 
 
 def results_table(
@@ -170,7 +171,8 @@ def _verdict_words(treated: str, ways: tuple[str, str], conclusion: Conclusion) 
     if not conclusion.sign:
         return _WITHOUT_DIRECTION[conclusion.ground]
     offset = ", perhaps through the competing event" * (conclusion.ground == "offset")
-    return f"{ways[conclusion.sign > 0]} on {treated}{offset}: {CONFIRMED if conclusion.confirmed else SUGGESTED}"
+    who = CONFIRMED if conclusion.confirmed else SUGGESTED if conclusion.is_suggested else _NOT_ASKED
+    return f"{ways[conclusion.sign > 0]} on {treated}{offset}: {who}"
 
 
 def _checks(model: Model, standing: Eligibility) -> str:

@@ -8,7 +8,7 @@ from dashboard.figures.style import line, shade, styled, text
 from dashboard.palette import ARM_COLOURS, COMBINED, NEUTRAL
 from dashboard.wording.quantities import Terms, capitalised
 from dashboard.wording.selection import fitter
-from och_core.arrays import stretches
+from och_core.arrays import Mask, stretches
 from och_core.checks.evidence import SelectionCheck, Treated
 from och_core.domain.profile import Profile
 
@@ -27,11 +27,12 @@ def who_was_treated(profile: Profile, check: SelectionCheck) -> go.Figure:
     heights = [(0, 100), _reach(profile, check)]
     for number, along in enumerate(check.along):
         covariate, (start, end) = profile.covariates[along.covariate], _ends(along)
+        marked, label = _excluded(profile, along)
         for depth, traces in enumerate(_traces(profile, along)[:deep]):
             place = {"row": deep * (number // columns) + depth + 1, "col": number % columns + 1}
             figure.add_traces(traces, rows=place["row"], cols=place["col"])
-            for stretch in stretches(along.points, along.excluded >= 0.5, start, end):
-                shade(figure, *stretch, "Excluded" * (depth == 0), **place)
+            for stretch in stretches(along.points, marked, start, end):
+                shade(figure, *stretch, label * (depth == 0), **place)
             figure.update_xaxes(
                 range=[start, end], title=text(capitalised(covariate.label)) * (depth == deep - 1), **place
             )
@@ -40,6 +41,14 @@ def who_was_treated(profile: Profile, check: SelectionCheck) -> go.Figure:
                 figure.update_xaxes(tickvals=along.points, ticktext=names, **place)
             figure.update_yaxes(title=titles[depth] * (place["col"] == 1), range=heights[depth], **place)
     return styled(figure, 50 + _PANEL_HEIGHT * rows, margin_t=8, showlegend=False)
+
+
+def _excluded(profile: Profile, along: Treated) -> tuple[Mask, str]:
+    """Which groups to shade, and as what. A rule with further conditions may exclude only a few of each."""
+    covariate, marked = profile.covariates[along.covariate], along.excluded >= 0.5
+    for condition in (each for rule in profile.rules for each in rule.conditions if each.column == covariate.name):
+        marked |= condition.excludes(covariate, along.points) & (along.excluded > 0)
+    return marked, "Excluded" if np.all(along.excluded[marked] >= 0.9) else "Some excluded"
 
 
 def _reach(profile: Profile, check: SelectionCheck) -> tuple[float, float]:

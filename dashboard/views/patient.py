@@ -21,10 +21,11 @@ def show() -> None:
         st.html(f'<p class="och-title" title="{name}">{name}</p>')
         if not session.launch.study:
             offer_to_save(session.workspace, fitted)
-            if session.active != OWN and not session.launch.demo and st.button("Use my own data", type="primary"):
+            if session.active == OWN or session.launch.demo:
+                if st.button("Change the study", key="change-study"):
+                    go_to("data")
+            elif st.button("Use my own data", type="primary"):
                 session.active = OWN
-                go_to("data")
-            if st.button("Change the study", key="change-study"):
                 go_to("data")
     _consult()
 

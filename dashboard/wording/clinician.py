@@ -21,6 +21,7 @@ _GROUNDS: dict[Ground, str] = {
     "too small": "Too small to favour either.",
     "offset": "The competing event may account for it.",
     "clear": "",
+    "not asked": "Not checked in the trial alone.",
     "not judged": "No verdict: the spread of a rate depends on the length of follow-up.",
 }
 _STANDINGS = {

@@ -40,16 +40,21 @@ def if_suggested(conclusion: Conclusion) -> str:
     return "Only routine-care records suggest it." * conclusion.is_suggested
 
 
-def size_words(terms: Terms, difference: Difference) -> str:
-    """With its doubt in everyday words. For a yes/no outcome, `difference` is in the people who are filled in."""
+def size_words(terms: Terms, difference: Difference, conclusion: Conclusion) -> str:
+    """It follows the conclusion's words. For a yes/no outcome, `difference` is in the people who are filled in."""
+    profile = terms.profile
+    is_directed = terms.is_binary or profile.outcome.higher_is_better is not None
+    is_named = conclusion.ground == "clear" and is_directed and active_arm(profile.arms)
     count = abs(int(difference.shown.value))
     whom = f"{' people' * (not count)} {terms.filled(count or 2)} {terms.when}" if terms.is_binary else ""
-    return capitalised(with_doubt(difference, f"{whom} on {terms.profile.arms[1]}"))
+    return capitalised(with_doubt(difference, whom if is_named else f"{whom} on {profile.arms[1]}", conclusion))
 
 
-def with_doubt(difference: Difference, rest: str) -> str:
+def with_doubt(difference: Difference, rest: str, conclusion: Conclusion) -> str:
     """The difference and the `rest` of its sentence, with everyday words in place of an interval."""
     if not difference.is_clear:
         return f"only a guess: {difference.amount + rest if difference.shown.value else 'no difference'}."
+    if conclusion.sign and not conclusion.confirmed:
+        return f"perhaps {difference.amount}{rest}."
     margin = f", give or take a {'lot' if difference.is_vague else 'little'}" * bool(difference.shown.value)
     return f"{difference.roughly}{rest}{margin}."

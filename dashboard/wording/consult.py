@@ -8,6 +8,7 @@ from dashboard.wording import study
 from dashboard.wording.arms import choices, question
 from dashboard.wording.clinician import ClinicianWords
 from dashboard.wording.mixture_parts import parts_meaning
+from dashboard.wording.notices import notices
 from dashboard.wording.patient import PatientWords
 from dashboard.wording.quantities import spoken_label
 from dashboard.wording.status import Status, doubts, status
@@ -37,8 +38,8 @@ class ConsultWords:
     def status(self) -> Status:
         used = {covariate.name for words in self.outcomes for covariate in words.profile.covariates}
         entries = zip(self.model.sliders.covariates, self.consult.entered, strict=True)
-        is_set = all(entered for covariate, entered in entries if covariate.name in used)
-        return status([words.outlook for words in self.outcomes], is_set)
+        entered = [is_own for covariate, is_own in entries if covariate.name in used]
+        return status([words.outlook for words in self.outcomes], entered, notices(self.model, self.consult.values))
 
     def beside(self, words: PatientWords) -> list[str]:
         """What to read with one outcome's headline, where the status is about several."""
@@ -65,6 +66,7 @@ class ConsultWords:
             f"Compared {treated} with {control} using OCH. {model.profile.title}".strip(),
             f"Entered: {'; '.join(entered)}." * bool(entered),
             f"Not set, so the cohort's typical values were used: {'; '.join(unset)}." * bool(unset),
+            *notices(model, self.consult.values),
         ]
         closing = [f"Choice: {choices(model.profile.arms).get(self.consult.choice, 'not recorded')}."]
         paragraphs = [

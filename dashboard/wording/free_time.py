@@ -46,7 +46,8 @@ class FreeTime:
         return follow_up.event_free_words
 
     def sentence(self, treated: str) -> str:
-        return f"{self._heading}: {with_doubt(self.difference, f' on {treated}')}"
+        size = with_doubt(self.difference, f" on {treated}", self.moment.conclusion)
+        return f"{self._heading}{':' if self.difference.is_clear else ' –'} {size}"
 
     @property
     def _heading(self) -> str:

@@ -4,6 +4,7 @@ import math
 
 from scipy.special import stdtrit
 
+from dashboard.wording.arms import active_arm
 from och_core.domain.profile import Profile
 from och_core.domain.reported import Figure
 
@@ -11,7 +12,7 @@ from och_core.domain.reported import Figure
 def result_in_words(profile: Profile) -> str:
     """Which arm did better in the paper, and by how much."""
     assert profile.reported
-    estimate, (control, treated) = profile.reported.comparison, profile.arms
+    estimate = profile.reported.comparison
     is_ratio = estimate.measure != "difference"
     reach = float(stdtrit(math.inf if profile.scale.type == "binary" else sum(profile.trial_flow.analysed) - 2, 0.975))
     ends = [estimate.value + side * reach * estimate.standard_error for side in (-1, 1)]
@@ -21,8 +22,12 @@ def result_in_words(profile: Profile) -> str:
     if direction is None or not estimate.value:
         lead = "In the paper, "
     else:
-        better = treated if is_higher == direction else control
-        lead = f"In the paper, {better} did better{', though that may be chance' * (ends[0] < 0 < ends[1])}: "
+        # Said of the active arm, since "no drug did better" can be read in two ways.
+        active = active_arm(profile.arms)
+        how = "better" if (is_higher == direction) == bool(active) else "worse"
+        lead = (
+            f"In the paper, {profile.arms[active]} did {how}{', though that may be chance' * (ends[0] < 0 < ends[1])}: "
+        )
     size = _ratio(profile, estimate, ends) if is_ratio else _difference(profile, estimate, ends)
     return f"{lead}{size}.{_arms(profile)}"
 

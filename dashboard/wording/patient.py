@@ -116,7 +116,7 @@ class PatientWords:
             return none_in_trial(self.terms)[1]
         if not self.is_reliable:
             return "Do not rely on the figures here."
-        size = size_words(self.terms, self.effect)
+        size = size_words(self.terms, self.effect, self.outlook.conclusion)
         return f"{size} That is for people in the trial." if self.whom != "people like you" else size
 
     @property

@@ -31,14 +31,15 @@ def _result(terms: Terms) -> str:
     profile = terms.profile
     better = profile.outcome.higher_is_better
     sign = 1 if (better is not False) == (profile.outcome.kind == "benefit") else -1
-    conclusion = conclusion_words(terms, Conclusion("clear", sign, confirmed=True))
+    clear = Conclusion("clear", sign, confirmed=True)
+    conclusion = conclusion_words(terms, clear)
     if terms.is_binary:
         counts = _COUNTS[:: -sign if terms.competing else sign]
         size = Difference.of_counts(counts, _around((counts[1] - counts[0]) / 100))
-        return f"{conclusion} {size_words(terms, size)}"
+        return f"{conclusion} {size_words(terms, size, clear)}"
     size = Difference.of(_around(sign * profile.scale.sd / 2), terms.difference_unit)
     goal = terms.goal(Goal.suggested(profile.scale, better))
-    return f"{conclusion} {size_words(terms, size)} {capitalised(f'goal: {goal} {terms.when}.')}"
+    return f"{conclusion} {size_words(terms, size, clear)} {capitalised(f'goal: {goal} {terms.when}.')}"
 
 
 def _around(value: float) -> Interval:

@@ -122,9 +122,10 @@ def _where(setup: Setup, chosen: OutcomeSetup, profile: Profile) -> str:
 def _follow_up(columns: OutcomeColumns) -> Iterator[str]:
     if columns.start:
         yield f"counted from '{columns.start}'"
-    yield f"with the event as {_any_of(columns.event_values) or 'marked'} in '{columns.event}'"
+    if columns.event != columns.column:
+        yield f"with the event as {_any_of(columns.event_values) or 'marked'} in '{columns.event}'"
     for further in columns.further_events:
-        other = f"'{further.event}' at '{further.column}'"
+        other = f"'{further.event}'" + f" at '{further.column}'" * (further.column != further.event)
         yield f"{other} competing with it" if further.competes else f"or {other} if that came first"
     if columns.competing_values:
         yield f"{_any_of(columns.competing_values)} competing with it"

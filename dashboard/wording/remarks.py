@@ -26,6 +26,8 @@ def about_competing(terms: Terms, conclusion: Conclusion, competing: Difference 
     amount = f"{competing.roughly} may {having(terms.competing)} first"
     if conclusion.ground == "offset":
         return f"{if_suggested(conclusion)} But {amount}, which could cancel that out.".strip()
+    if not competing.is_clear:
+        amount = f"only a guess: {competing.amount} {having(terms.competing)} first"
     return capitalised(f"{amount} on {terms.profile.arms[1]}.")
 
 
@@ -42,5 +44,7 @@ def about_the_goal(terms: Terms, outlook: Outlook) -> str:
     why = f"The goal counts only {'low' if at_most else 'high'} results"
     if not goal.sign:
         return f"{why}, where neither is clearly ahead."
-    how = f"{'are' if goal.confirmed else 'may be'} {'more common' if goal.sign > 0 else 'rarer'}"
-    return f"{why}, which {how} on {terms.profile.arms[1]}. {if_suggested(goal) * is_news}".strip()
+    on_treated = f"{'more' if goal.sign > 0 else 'fewer'} on {terms.profile.arms[1]}"
+    if is_news:
+        return f"{why}. Only routine-care records suggest {on_treated}."
+    return f"{why}: {'there are' if goal.confirmed else 'perhaps'} {on_treated}."

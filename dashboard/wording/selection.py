@@ -48,7 +48,7 @@ def adjusted_for(profile: Profile) -> str:
 
 def selection_explained(profile: Profile) -> str:
     share = f"the share of the cohort who got {profile.arms[1]}"
-    shaded = "Any shade marks where most were excluded."
+    shaded = "Any shade marks where the excluded are."
     if not profile.adjusters:
         return f"This is {share}. Where few got it, they were probably picked. {shaded}"
     way = "higher" if profile.outcome.higher_is_better is None else "better"

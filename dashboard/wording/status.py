@@ -15,9 +15,9 @@ Tone = Literal["passed", "open", "caution", "failed"]
 _STANDINGS = {
     "eligible": "People like you were in the trial.",
     "no criteria": "We do not know if people like you were in the trial.",
-    "uncertain": "The trial left some people out ({why}). You may be one of them.",
+    "uncertain": "The trial may have excluded people like you ({why}).",
     "beyond trial": "Nobody in the trial was like you ({why}){so}.",
-    "excluded": "People like you were not in the trial ({why}){so}.",
+    "excluded": "The trial excluded people like you ({why}){so}.",
     "unsupported": "The records hold too few people like you ({why}).",
 }
 
@@ -31,8 +31,11 @@ class Status:
         return " ".join(self.sentences)
 
 
-def status(outlooks: Sequence[Outlook], is_set: bool = True) -> Status:
-    """For all that is on screen, with the doubts that they share. It is green only when no part is in any doubt."""
+def status(outlooks: Sequence[Outlook], entered: Sequence[bool] = (True,), notices: Sequence[str] = ()) -> Status:
+    """For all that is on screen, with the doubts that they share. It is green only when no part is in any doubt.
+
+    `entered` says of each value whether it is the patient's own.
+    """
     tones: list[Tone] = [reliance(outlook.model, outlook.eligibility) for outlook in outlooks]
     gravest = max(outlooks, key=lambda outlook: list(_STANDINGS).index(standing(outlook)))
     first, *others = map(doubts, outlooks)
@@ -40,11 +43,14 @@ def status(outlooks: Sequence[Outlook], is_set: bool = True) -> Status:
     so = ", so this is less sure" * (not shared and not gravest.model.profile.trial_only)
     why = _why(gravest.eligibility, gravest.model.profile)
     sentences = [_STANDINGS[standing(gravest)].format(why=why, so=so), *shared]
-    if not is_set:
-        # Typical values would have been in the trial, which says nothing of this patient.
-        sentences = ["Typical values stand in for yours.", *sentences[standing(gravest) == "eligible" :]]
+    # That typical values would have been in the trial says nothing of this patient. Otherwise their marks will do.
+    if not all(entered) and ((is_inside := standing(gravest) == "eligible") or not any(entered)):
+        sentences = ["Typical values stand in for yours.", *sentences[is_inside:]]
+    if not all(entered):
         tones.append("open")
-    return Status(max(tones, key=get_args(Tone).index), tuple(sentences))
+    if notices:
+        tones.append("caution")
+    return Status(max(tones, key=get_args(Tone).index), (*notices, *sentences))
 
 
 def standing(outlook: Outlook) -> str:

@@ -23,7 +23,7 @@ def caveat(model: Model) -> str:
 
 def plain_caveat(model: Model) -> str:
     has_harms = any(outcome.profile.outcome.kind == "harm" for outcome in model.outcomes)
-    return f"Estimates, not advice. {'Other' if has_harms else 'Side'} effects and costs are left out."
+    return f"Estimates, not advice. {'Other' if has_harms else 'Side'} effects and costs left out."
 
 
 def basis(profile: Profile) -> str:
@@ -58,12 +58,17 @@ def outdated(model: Model) -> str:
     return OUTDATED * any(outcome.is_outdated for outcome in model.outcomes)
 
 
+def about(model: Model) -> list[str]:
+    return [" ".join(paragraph.split()) for paragraph in model.setup.about.split("\n\n")] if model.setup else []
+
+
 def background(model: Model) -> list[str]:
     """Paragraphs for the clinician, of which the first are the set-up's own."""
-    about = [" ".join(paragraph.split()) for paragraph in model.setup.about.split("\n\n")] if model.setup else []
     follow_ups = [outcome.profile.follow_up for outcome in model.outcomes]
     limit = NOTHING_COMPETES * any(follow_up and not follow_up.has_competing for follow_up in follow_ups)
-    return list(filter(None, [*about, caveat(model), limit, " ".join([*sources(fullest(model)), provenance(model)])]))
+    return list(
+        filter(None, [*about(model), caveat(model), limit, " ".join([*sources(fullest(model)), provenance(model)])])
+    )
 
 
 def provenance(model: Model) -> str:

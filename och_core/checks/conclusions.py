@@ -1,7 +1,7 @@
 """What may be concluded from a difference between the treatments. The consult and the list both take it from here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Literal, Protocol, get_args
 
@@ -15,7 +15,8 @@ from och_core.domain.results import Chances, Estimate, Goal, Verdicts
 from och_core.once import once
 
 # The first that holds is the conclusion. "offset" is fewer events that a competing event may account for.
-Ground = Literal["unreliable", "not extrapolated", "unclear", "too small", "offset", "clear", "not judged"]
+# "not asked" is a clear difference of a kind that is never put to the trial alone.
+Ground = Literal["unreliable", "not extrapolated", "unclear", "too small", "offset", "not asked", "clear", "not judged"]
 # Chances are shown in 100. A smaller gap favours neither, unless it is a good share of a rare outcome's chance.
 _HALF_A_PERSON, _GOOD_SHARE = 0.005, 0.1
 
@@ -34,13 +35,13 @@ class Conclusion:
     @property
     def is_suggested(self) -> bool:
         """Whether only the routine-care records show the direction."""
-        return self.sign != 0 and not self.confirmed
+        return self.sign != 0 and not self.confirmed and self.ground != "not asked"
 
 
 # By ground, sign and confirmation. The patients of a long list share these few.
 _CONCLUSIONS = np.array(
     [
-        Conclusion(ground, sign, confirmed) if ground in ("offset", "clear") else Conclusion(ground)
+        Conclusion(ground, sign, confirmed) if ground in ("offset", "not asked", "clear") else Conclusion(ground)
         for ground, sign, confirmed in product(get_args(Ground), (0, 1, -1), (False, True))
     ]
 ).reshape(-1, 3, 2)
@@ -85,13 +86,11 @@ class Concluding:
     def on_time(self, gained: Estimate) -> list[Conclusion]:
         """Confirmed if the trial's nearest patients differ the same way in their chance of being free of the event.
 
-        That says nothing of the time with neither of two competing events, which is therefore never confirmed.
+        That says nothing of the time with neither of two competing events, so the trial is not asked about that.
         """
-        found, profile = self._on(gained), self.model.profile
-        if profile.follow_up and profile.follow_up.has_competing and not profile.trial_only:
-            unconfirmed = {each: replace(each, confirmed=False) for each in set(found)}
-            return [unconfirmed[each] for each in found]
-        return found
+        profile = self.model.profile
+        has_competing = bool(profile.follow_up and profile.follow_up.has_competing)
+        return self._on(gained, asks=profile.trial_only or not has_competing)
 
     def _on(
         self,
@@ -99,12 +98,13 @@ class Concluding:
         goal: Goal | None = None,
         too_small: Mask | bool = False,
         offset: Mask | bool = False,
+        asks: bool = True,
     ) -> list[Conclusion]:
         sign, confirmed = signs(difference), np.zeros(len(self.values), dtype=bool)
-        if (clear := sign != 0).any():
+        if (clear := sign != 0).any() and asks:
             asked = Estimate(*(part[clear] for part in difference))
             confirmed[clear] = self.model.verdict_on(asked, self.values[clear], goal).confirmed
-        holds = np.broadcast_arrays(*self._withheld, ~clear, too_small, offset, clear)
+        holds = np.broadcast_arrays(*self._withheld, ~clear, too_small, offset, not asks, clear)
         return _CONCLUSIONS[np.argmax(holds, axis=0), sign, 1 * confirmed].tolist()
 
     @once

@@ -1,5 +1,7 @@
 """Also run against an installed wheel, by `make check-install`."""
 
+from itertools import product
+
 from playwright.sync_api import expect
 
 from tests.browser.guided import Guide
@@ -31,14 +33,12 @@ def test_it_opens_on_a_fitted_example_with_sliders_and_curves_in_view(visitor):
 def test_the_opening_example_shows_the_patient_at_most_130_words(visitor):
     page = visitor.page.evaluate(ON_SCREEN, visitor.page.get_by_test_id("stMain").element_handle())
     assert "Use my own data" in page and "reach the goal" in page and len(words_in(page)) <= 130, page
-    for age, drinks in ((35, 20), (70, 9), (78, 9), (85, 25), (60, 28), (140, 9)):
-        visitor.enter("Age", age)
-        consult = visitor.enter("Drinks a week", drinks)
-        visitor.enter("Score today", 16)
-        consult.get_by_label("Sex", exact=True).select_option("0")
-        consult.get_by_label("Anxiety", exact=True).select_option("0")
-        seen = visitor.page.evaluate(ON_SCREEN, visitor.consult().element_handle())
-        assert "About you" in seen and "reach the goal" in seen and len(words_in(seen)) <= 130, seen
+    # Values that stay typical are marked so, which makes the most words.
+    for age, drinks, score in product((35, 70, 78, 140), (9, 22), (17, 24)):
+        for label, value in (("Age", age), ("Drinks a week", drinks), ("Score today", score)):
+            visitor.enter(label, value)
+        seen = visitor.page.evaluate(ON_SCREEN, visitor.page.get_by_test_id("stMain").element_handle())
+        assert "Use my own data" in seen and "reach the goal" in seen and len(words_in(seen)) <= 130, seen
 
 
 def test_the_other_examples_fit_the_screen_and_tell_the_clinician_where_they_come_from(visitor):

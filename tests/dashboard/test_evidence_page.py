@@ -19,7 +19,7 @@ from dashboard.wording.selection import selection_finding
 from dashboard.wording.tipping import Stakes
 from dashboard.wording.usability import usability
 from dashboard.workspace import Workspace
-from och_core import fit, load
+from och_core import Rule, fit, load
 from och_core.checks.evidence import Interval
 from och_core.checks.reliance import reliance
 from och_core.model import combine
@@ -182,3 +182,16 @@ def test_a_group_with_one_arm_too_small_is_drawn_without_its_gap(picky):
     along = replace(check.along[0], fitter=(Interval(*[np.nan] * 3), *check.along[0].fitter[1:]))
     figure = who_was_treated(picky.profile, replace(check, along=(along,)))
     assert np.isfinite(figure.layout.yaxis2.range).all() and "nan" not in svg(figure, "")
+
+
+def test_a_rule_of_two_conditions_is_shaded_though_it_excludes_only_some_at_any_age(picky):
+    along = picky.evidence.selection.along[0]
+    (rule,), is_old = picky.profile.rules, along.excluded >= 0.5
+    narrower = replace(picky.profile, rules=(Rule.all_of([rule, Rule("sex", "is", "F")]),))
+    figures = [
+        who_was_treated(profile, replace(picky.evidence.selection, along=(replace(along, excluded=share * is_old),)))
+        for profile, share in ((picky.profile, 1.0), (narrower, 0.3))
+    ]
+    whole, partly = (figure.layout.shapes[0] for figure in figures)
+    assert (whole.label.text, partly.label.text) == ("Excluded", "Some excluded")
+    assert (whole.x0, whole.x1) == (partly.x0, partly.x1)

@@ -30,7 +30,7 @@ def test_typed_figures_are_kept_questioned_and_read_back(page):
     page.set("age", "54·2 ± 14").set("week_12: difference", "1.5 (95% CI 0.8 to 2.2)").click("Turn the estimate round")
     assert "week_12 was 1.5 lower on Drug than on Placebo" in page.text
     page.set("Add a side effect", "Nausea").set("Nausea: Placebo", "0").set("Nausea: Drug", "15 (10%)")
-    assert "Placebo did better: 10 more in 100 had Nausea on Drug" in page.text
+    assert "Drug did worse: 10 more in 100 had Nausea on Drug" in page.text
     assert page.setup.published.lines == (("age", "54·2 ± 14"), ("sex", "F: 156 (52%)"))
 
 

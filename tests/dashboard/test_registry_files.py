@@ -1,6 +1,7 @@
 """Files as registries keep them give the right result by point and click, and the page waits for each answer."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from lifelines import AalenJohansenFitter
 
@@ -207,3 +208,16 @@ def test_the_page_asks_which_word_is_better():
     assert page.control("Which is better").options[1] == "improved"
     assert "favours Drug" in page.set("Which is better", "higher").go("fit").text
     assert page.setup.outcomes[0].better_word == "improved"
+
+
+def test_a_date_that_only_some_have_is_taken_as_that_of_an_event():
+    rng = np.random.default_rng(0)
+    days, start = rng.integers(1, 2_000, 400), pd.Timestamp("2015-01-01") + pd.to_timedelta(np.arange(400), "D")
+    fell, seen = ((start + pd.to_timedelta(later, "D")).strftime("%d/%m/%Y") for later in (days, 900))
+    table = pd.DataFrame({"arm": ["Placebo", "Drug"] * 200, "age": rng.integers(40, 90, 400)})
+    table = table.assign(index_date=start.strftime("%d/%m/%Y"), fall_on=fell.where(days < 900, ""), last_seen=seen)
+    workspace = loaded(table[:200], table[200:])
+    workspace.change(edits.outcome(workspace.draft.suggester, workspace.setup, 0, "trial", "fall_on"))
+    answered(workspace, "Count from 'index_date' to 'fall_on'", "Their follow-up ended at 'last_seen'")
+    trial = workspace.draft.study().unadjusted_before_rules
+    assert trial.control.count + trial.treated.count == np.sum(days[:200] < 900)

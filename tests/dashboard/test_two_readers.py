@@ -95,6 +95,34 @@ def test_a_drug_never_looks_good_because_its_patients_died_first(deadly):
     assert "perhaps through the competing event" in results_table(deadly, old.patient(deadly)).loc[0, "verdict"]
 
 
+def test_time_gained_beside_a_competing_event_does_not_speak_for_a_trial_that_was_not_asked():
+    world = World(other_deaths=1.0)
+    model = fit(Study(*world.draw(0, 3_000, 3_000), **world.roles, arm_names=("Placebo", "Drug")))
+    young = aged(model, 55, view="words")
+    assert model.survival(young.patient(model)).time_gained.low[0, -1] > 0
+    assert re.search(r"Average time without [^.]*: perhaps [\d.]+ \w+ longer on Drug. Nobody", shown(model, young))
+    assert "on average. Not checked in the trial alone." in shown(model, replace(young, clinician=True))
+    listed = results_table(model, young.patient(model)).loc[0, "time_verdict"]
+    assert listed == "longer on Drug: not checked in the trial alone"
+
+
+@pytest.mark.parametrize("name", ["breast_cancer", "breast_cancer_from_a_paper"])
+def test_a_receptor_negative_woman_is_told_what_todays_care_would_do(name):
+    model, told = example_model(name), "Today, hormone therapy is not given for receptor-negative cancer."
+    usual, covariates = aged(model, 55), model.sliders.covariates
+    for receptor in ("Negative", "Positive"):
+        values = [c.position(receptor) if c.name == "er" else v for c, v in zip(covariates, usual.values, strict=True)]
+        woman = replace(usual, values=tuple(map(float, values)))
+        for said in (on_screen(model, woman), text_of(render_handout(model, woman))):
+            assert (f"! {told}" in said) == (told in said) == (receptor == "Negative")
+
+
+@pytest.mark.parametrize("rule", ["she is", "wieght above 90", "age above sixty"])
+def test_a_notice_whose_rule_does_not_fit_the_study_is_given_to_everyone(deadly, rule):
+    model = deadly.reworded(replace(deadly.setup, about=f"If {rule}, say: Ask first."))
+    assert "! Ask first." in on_screen(model, aged(model, 50))
+
+
 def test_a_competing_event_makes_three_states_in_the_people_and_the_curves(deadly):
     old = aged(deadly, 76)
     curves = deadly.survival(old.patient(deadly))

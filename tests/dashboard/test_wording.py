@@ -104,19 +104,9 @@ def with_chances(outlook, control, treated, margin=0.05):
 @pytest.mark.parametrize(
     ("effect", "conclusion", "size", "interval"),
     [
-        (
-            (-2.437, -3.3, -1.57),
-            "Drug does better",
-            "About 2.4 points lower on Drug, give or take a little",
-            "−3.3 to −1.6",
-        ),
-        (
-            (2.437, 2.3, 2.57),
-            "Drug does worse",
-            "About 2.44 points higher on Drug, give or take a little",
-            "+2.30 to +2.57",
-        ),
-        ((-4.2, -8.2, -0.2), "Drug does better", "About 4 points lower on Drug, give or take a lot", "−8 to 0"),
+        ((-2.437, -3.3, -1.57), "Drug does better", "About 2.4 points lower, give or take a little", "−3.3 to −1.6"),
+        ((2.437, 2.3, 2.57), "Drug does worse", "About 2.44 points higher, give or take a little", "+2.30 to +2.57"),
+        ((-4.2, -8.2, -0.2), "Drug does better", "About 4 points lower, give or take a lot", "−8 to 0"),
         ((-1.4, -6.2, 3.4), "We cannot tell which is better", "Only a guess: 1 point lower on Drug", "−6 to +3"),
         ((0.2, -4.8, 5.2), "We cannot tell which is better", "Only a guess: no difference", "−5 to +5"),
     ],
@@ -130,7 +120,7 @@ def test_the_effect_in_words(score, effect, conclusion, size, interval):
 @pytest.mark.parametrize(("sign", "way"), [(-1, "better"), (1, "worse")])
 def test_what_the_trial_does_not_confirm_is_only_suggested_be_it_help_or_harm(score, sign, way):
     outlook = replace(score, conclusion=clear(sign, confirmed=False))
-    assert PatientWords(outlook).headline.startswith(f"Drug may be {way} on average. {ONLY_RECORDS} About")
+    assert PatientWords(outlook).headline.startswith(f"Drug may be {way} on average. {ONLY_RECORDS} Perhaps")
     assert dict(in_full(outlook).rows)["Difference"].endswith(ONLY_RECORDS)
 
 
@@ -149,8 +139,8 @@ def test_a_side_effect_is_named_in_its_conclusion(yes_no):
     [
         (clear(-1), clear(1), ""),
         (UNCLEAR, UNCLEAR, ""),
-        (UNCLEAR, clear(1), "The goal counts only low results, which are more common on Drug."),
-        (clear(-1), clear(-1, False), f"which may be rarer on Drug. {ONLY_RECORDS}"),
+        (UNCLEAR, clear(1), "The goal counts only low results: there are more on Drug."),
+        (clear(-1), clear(-1, False), "low results. Only routine-care records suggest fewer on Drug."),
         (clear(-1), UNCLEAR, "The goal counts only low results, where neither is clearly ahead."),
         (clear(-1), clear(1, False), "Only routine-care records suggest the gap in reaching the goal."),
     ],
@@ -169,13 +159,13 @@ def test_a_higher_is_better_outcome_turns_the_conclusion(sound):
 
 def test_a_difference_between_percentages_is_not_passed_off_as_a_relative_one(sound):
     words = PatientWords(with_effect(outlook_for(with_outcome(sound, unit="% of days")), -25, -32, -18))
-    assert "25 percentage points lower on Drug" in words.size and "28% of days or less" in words.goal
+    assert "25 percentage points lower," in words.size and "28% of days or less" in words.goal
 
 
 def test_a_rate_reads_as_a_rate(sound):
     rate = with_outcome(sound, name="flare_ups", unit="per year", time_point="")
     words = PatientWords(with_effect(outlook_for(rate), -0.4, -0.55, -0.25))
-    assert words.size.startswith("About 0.40 fewer per year on Drug")
+    assert words.size.startswith("About 0.40 fewer per year,")
     assert words.goal == "Goal: at most 28 flare ups per year during follow-up."
     assert words.outlook.goal_conclusion.sign == 0 != outlook_for(sound).goal_conclusion.sign
     assert "how long people were followed" in words.remarks[0] and not words.marks_the_gap
@@ -217,7 +207,7 @@ def test_a_raw_name_is_broken_into_words_wherever_the_patient_meets_it(sound):
 def test_the_preview_has_the_consults_own_sentences(sound, yes_no):
     said = dict(patient_preview([sound.profile, yes_no.model.profile]))
     assert re.fullmatch(r"Age: \d+ · Sex: [FM]", said["About you"]) and said["My choice"] == "No Drug · Drug · Not yet"
-    assert re.match(r"Drug does better on average. About [\d.]+ points lower on Drug.* Goal: ", said["Pain score"])
+    assert re.match(r"Drug does better on average. About [\d.]+ points lower,.* Goal: ", said["Pain score"])
     assert said["Flare"].startswith(with_chances(yes_no, 0.4, 0.3, 0.03).headline)
 
 
@@ -319,10 +309,10 @@ def test_a_paper_is_named_as_the_source_and_counts_nobody_in_a_part():
 def test_the_status_is_green_only_for_a_patient_who_was_entered_and_would_have_been_in_the_trial(sound, score):
     assert (status([score]).tone, str(status([score]))) == ("passed", "People like you were in the trial.")
     others = {
-        "Typical values stand in": status([score], is_set=False),
+        "Typical values stand in": status([score], entered=[True, False]),
         "We do not know if people like you": status([outlook_for(with_profile(sound, rules=()))]),
-        "not in the trial (Age above 60), so this is less sure": status([outlook_for(sound, 70)]),
-        "You may be one of them": status([outlook_for(sound, math.nan)]),
+        "excluded people like you (Age above 60), so this is less sure": status([outlook_for(sound, 70)]),
+        "may have excluded people like you": status([outlook_for(sound, math.nan)]),
         "too few people like you": status([outlook_for(sound, 140)]),
     }
     for words, found in others.items():
@@ -379,8 +369,12 @@ def test_the_tipping_point_stands_beside_the_bias_that_was_found(sound, bias, en
 
 def test_the_tipping_point_stands_beside_how_far_the_recorded_columns_moved_the_answer(sound):
     adjusted = with_profile(sound, adjusters=(Covariate("frailty", "frailty"),))
-    assert "Adjusting for frailty took off 0.8 points." in tipping_for(adjusted, 0.8)
-    assert "Adjusting for frailty added 0.8 points." in tipping_for(adjusted, -0.8)
+    assert "Adjusting for frailty made it 0.8 points smaller." in tipping_for(adjusted, 0.8)
+    assert "Adjusting for frailty made it 0.8 points larger." in tipping_for(adjusted, -0.8)
+    assert "Adjusting for frailty hardly moved it." in tipping_for(adjusted, 0.02)
+    unclear = replace(with_effect(outlook_for(adjusted, 70), -0.1, -1.2, 1.1), conclusion=UNCLEAR)
+    said = in_full(with_detail(unclear, tipping_point=math.nan, adjustment=1.8)).tipping
+    assert said == "None: the difference is already in doubt. Adjusting for frailty made it 1.8 points higher."
 
 
 def test_only_an_excluded_patient_has_a_tipping_point_and_it_is_the_cores(sound, score):
@@ -394,7 +388,7 @@ def test_the_caveat_says_what_this_study_leaves_out(model):
     assert "only Pain score. It leaves out all side effects, other benefits and costs." in caveat(model)
     assert "only nausea. It leaves out other side effects, all benefits and costs." in caveat(harm)
     assert "only Pain score and nausea. It leaves out other side effects, other" in caveat(combine([model, harm]))
-    assert "Side effects and costs are left out" in plain_caveat(model) and "Other effects" in plain_caveat(harm)
+    assert "Side effects and costs left out" in plain_caveat(model) and "Other effects" in plain_caveat(harm)
 
 
 def test_long_lists_are_cut():

@@ -58,7 +58,7 @@ class FollowUpControls:
             self.form.draft.values(self.side, columns.column, self.index).hasnans
         )
         return [
-            *([self._competing()] if columns.event else []),
+            *([self._competing()] if columns.event not in (None, columns.column) else []),
             self._column("start"),
             self._column("last_contact", is_open),
             Extra(columns.follow_up_ends is not None or is_open, self._end),

@@ -20,7 +20,7 @@ _SCORES = {False: "The score itself", True: "A change from baseline"}
 def show(form: Form, index: int) -> None:
     chosen = form.setup.outcomes[index]
     sides = [side for side in form.workspace.sides if chosen.columns(side).column in form.draft.table(side)]
-    for cell, side in zip(st.columns(2), sides, strict=False):
+    for cell, side in zip(st.columns(len(form.workspace.sides)), sides, strict=False):
         with cell:
             _more_of_file(form, index, side)
     if chosen.is_time_to_event:

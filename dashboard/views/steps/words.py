@@ -12,7 +12,7 @@ from och_core.domain.labels import is_number
 
 # Each word's label, and an example.
 _OF_OUTCOMES = {
-    "name": ("Outcome's name, for patients", "such as pain score"),
+    "name": ("Outcome's name, for patients", "such as pain score, or nausea"),
     "time_point": ("Time point", "such as 12 weeks"),
     "unit": ("Unit", "such as mmHg"),
 }

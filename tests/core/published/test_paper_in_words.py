@@ -17,7 +17,7 @@ from dashboard.wording.paper import match_in_words, result_in_words
         (
             "week_12",
             {"difference": (-1.5, -2.1, -0.9), "control_first": True},
-            "Placebo did better: week_12 was 1.5 higher on Drug than on Placebo (95% interval 0.9 to 2.1).",
+            "Drug did worse: week_12 was 1.5 higher on Drug than on Placebo (95% interval 0.9 to 2.1).",
         ),
         (
             "change",
@@ -27,7 +27,7 @@ from dashboard.wording.paper import match_in_words, result_in_words
         (
             "nausea",
             {"events": (12, 30)},
-            "Placebo did better: 12 more in 100 had nausea on Drug than on Placebo (95% interval 4 to 20). Patients "
+            "Drug did worse: 12 more in 100 had nausea on Drug than on Placebo (95% interval 4 to 20). Patients "
             "with it: 8% on Placebo, 20% on Drug.",
         ),
         (
@@ -39,7 +39,7 @@ from dashboard.wording.paper import match_in_words, result_in_words
         (
             "days",
             {"event_free": ("70 (63 to 77)", "55 (47 to 63)"), "time": "2 years"},
-            "Placebo did better: 15 fewer in 100 were alive at 2 years on Drug than on Placebo (95% interval 4 to 26). "
+            "Drug did worse: 15 fewer in 100 were alive at 2 years on Drug than on Placebo (95% interval 4 to 26). "
             "Alive at 2 years: 70% on Placebo, 55% on Drug.",
         ),
     ],
