@@ -43,7 +43,7 @@ def show(form: Form) -> None:
     st.caption("Paste each figure as it is printed. Of a trial with more arms, enter the two that you compare.")
     arm_headings(form)
     cells = row("Patients randomised")[1]
-    arm_cells(form, cells, "Patients", "patients", paper_of(form.setup).patients, _with_patients, "150")
+    arm_cells(form, cells, "Patients", "patients", paper_of(form.setup).counts, _with_patients, "150")
     form.say("paper", outcome=None, column=None)
 
     st.subheader("Exclusion criteria", anchor=False)
@@ -70,7 +70,7 @@ def _as_fitted(form: Form) -> None:
 
 
 def _with_patients(setup: Setup, change: Change) -> Setup:
-    patients: Pair = change(paper_of(setup).patients)
+    patients: Pair = change(paper_of(setup).counts)
     return replace(setup, published=replace(paper_of(setup), patients=patients))
 
 
@@ -81,7 +81,7 @@ def _with_line(name: str, setup: Setup, text: str) -> Setup:
 def _lines(setup: Setup) -> dict[str, str]:
     """The name of each line that can be matched, and its label."""
     lines = {name: setup.column(name).label or name for name in setup.covariates}
-    typed = {name_key(name): name for name, _ in paper_of(setup).baseline}
+    typed = {name_key(name): name for name, _ in paper_of(setup).lines}
     for outcome in setup.outcomes:
         if (names := baseline_names(outcome)) and (outcome.cohort.baseline or setup.cohort.before):
             name = next((typed[name] for name in names if name in typed), outcome.score_covariate)
