@@ -41,7 +41,7 @@ def tipping(stakes: Stakes) -> go.Figure:
         )
     if not math.isnan(stakes.recorded):
         marker = {"color": NEUTRAL, "symbol": "square", "size": 13}
-        name = "Bias that the recorded columns showed"
+        name = "Taken off by adjusting for recorded columns"
         figure.add_scatter(x=[stakes.recorded], y=[1], yaxis="y2", mode="markers", marker=marker, name=name)
     unit = f" ({terms.unit})" if terms.unit else ""
     return styled(

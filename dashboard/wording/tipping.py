@@ -20,6 +20,7 @@ UNTESTABLE = (
     "suggest. What left no trace in the records cannot be tested. Judge whether it could be as large as this."
 )
 EXPLAINED = "The tipping point is how much more the cohort must flatter a treatment before its verdict is lost."
+_ON_SCREEN = "the patient on screen"
 NOBODY = "There is no group of excluded patients whose result can be relied on."
 
 
@@ -27,7 +28,8 @@ NOBODY = "There is no group of excluded patients whose result can be relied on."
 class Stakes:
     """An effect in excluded patients, and its tipping point, which is NaN without a clear verdict.
 
-    `moved` is how far adjusting for the cohort's own columns moved that effect, or NaN if nothing was adjusted for.
+    `moved` is how far adjusting for the cohort's own columns moved a patient's result, or for a group the cohort's
+    estimate. It is NaN if nothing was adjusted for.
     """
 
     model: Model
@@ -44,7 +46,7 @@ class Stakes:
         if is_unreliable(model, excluded):
             return None
         if patient is not None and model.eligibility(patient)[0].status == excluded.status:
-            who, effect = "the patient on screen", Interval(*np.ravel(model.effect_estimate(patient)).tolist())
+            who, effect = _ON_SCREEN, Interval(*np.ravel(model.effect_estimate(patient)).tolist())
             moved = float(model.adjustment(patient)[0])
         elif group and not group.is_unreliable:
             who, effect = "excluded patients on average", group.selected or group.combined
@@ -67,7 +69,7 @@ class Stakes:
 
     @property
     def recorded(self) -> float:
-        """As shown: by how much the cohort overstated this difference before it was adjusted."""
+        """As shown: how much adjusting took off this difference."""
         return -self.sign * Terms(self.model.profile).factor * self.moved
 
     @property
@@ -75,8 +77,12 @@ class Stakes:
         found = "no clear result to lose"
         if not math.isnan(self.tipping_point):
             found = self.size(Terms(self.model.profile).factor * self.tipping_point)
-        beside = "" if math.isnan(self.moved) else f" Adjusting moved the result by {self.size(self.recorded)}."
-        return f"For {self.who}, {found}.{beside}"
+        return f"For {self.who}, {found}. {self.adjusting}".strip()
+
+    @property
+    def adjusting(self) -> str:
+        what = "the result" if self.who == _ON_SCREEN else "the records' estimate"
+        return "" if math.isnan(self.moved) else f"Adjusting moved {what} by {self.size(self.recorded)}."
 
     def size(self, shown: float) -> str:
         terms = Terms(self.model.profile)
@@ -96,11 +102,7 @@ class Stakes:
                 f"The tipping point is {further}: the verdict is lost if, in such people, the cohort overstates this "
                 "difference by that much more than the result allows for."
             )
-        if not math.isnan(self.moved):
-            erred = "overstated" if self.recorded > 0 else "understated"
-            sentences.append(
-                f"Before adjusting for its own columns, the cohort {erred} it by {self.size(self.recorded)}."
-            )
+        sentences += filter(None, [self.adjusting])
         if bias is None:
             return " ".join(sentences)
         if bias.low <= 0 <= bias.high:

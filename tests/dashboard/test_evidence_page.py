@@ -136,8 +136,10 @@ def test_a_papers_method_says_that_it_ignores_the_columns(picky_study):
 
 
 def test_the_tipping_point_stands_beside_how_far_adjusting_moved_the_result(picky, model, patients):
-    own = Stakes.of(picky, patients[3:4])
-    assert own.effect.value < 0 and own.recorded == pytest.approx(3, abs=1)
+    own, group = Stakes.of(picky, patients[3:4]), Stakes.of(picky)
+    assert group.recorded == pytest.approx(3, abs=1) and "moved the records' estimate by" in group.in_brief
+    # The result also moves for what may be hidden.
+    assert own.effect.value < 0 < group.recorded < own.recorded == picky.adjustment(patients[3:4])[0]
     assert f"moved the result by {own.size(own.recorded)}" in own.in_brief
     assert next(trace for trace in tipping(own).data if "recorded" in trace.name).x == (own.recorded,)
     assert "moved" not in Stakes.of(model).in_brief
