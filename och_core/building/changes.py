@@ -11,7 +11,7 @@ import numpy as np
 
 from och_core.arrays import Floats
 from och_core.building.sources import Source, without_stand_ins
-from och_core.clues import Survey, is_change
+from och_core.clues.changes import is_named_a_change
 from och_core.domain.records import Records
 from och_core.setup.issues import Issue, Option, Place, SetupError, ask
 
@@ -86,7 +86,7 @@ def _sign(source: Source, own: Records, other: Records) -> Sign:
     if not len(after) or np.quantile(scores, 0.005) < 0:
         return "none"
     name = source.column(source.columns.column or "").name
-    is_named = is_change(Survey(source.table[[name]]), name)
+    is_named = is_named_a_change(source.survey[name])
     if not (is_named or _is_often_negative(after, 0.1)):
         return "none"
     is_small = after.mean() < (0.5 if is_named else 0.25) * np.median(scores)

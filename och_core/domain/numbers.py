@@ -31,9 +31,8 @@ def holds_numbers(column: pd.Series) -> bool:
         return False
     if types.is_numeric_dtype(column) or holds_dates(column):
         return True
-    counts = column.value_counts()
-    counts = counts[counts > 0]
-    texts = [label_text(value) for value in counts.index]
+    positions, values = pd.factorize(column)
+    counts, texts = np.bincount(positions[positions >= 0]), list(map(label_text, values))
     plain = np.array([math.isfinite(as_number(text)) for text in texts], dtype=bool)
     decorated = sum(bool(_DECORATED_NUMBER.match(text)) for text in texts)
     return bool(counts[plain].sum() > counts.sum() / 2 or decorated > max(12, len(texts) / 2))
