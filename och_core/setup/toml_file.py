@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import MISSING, Field, asdict, fields, is_dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -16,7 +17,7 @@ from och_core.domain.rules import Condition, Rule
 from och_core.errors import InputError, quoted
 from och_core.limits import MAX_SETUP_BYTES
 from och_core.setup.editors import as_toml
-from och_core.setup.published import cell
+from och_core.setup.published import Figures
 from och_core.writing import write_atomically
 
 VERSION = 2
@@ -72,9 +73,11 @@ def decode(kind: type[T], document: dict[str, Any]) -> T:
     return _decode(document, kind, "")
 
 
-def _is_mapping(kind: Any) -> bool:
-    """Whether it is any number of (name, value), which TOML writes as a table."""
-    return get_origin(kind) is tuple and get_origin(get_args(kind)[0]) is tuple
+def _kind_of_values(kind: Any) -> Any:
+    """Of a mapping, or of any number of (name, value), which TOML writes as a table. Otherwise None."""
+    if get_origin(kind) is tuple and get_origin(get_args(kind)[0]) is tuple:
+        return get_args(get_args(kind)[0])[1]
+    return get_args(kind)[1] if get_origin(kind) is Mapping else None
 
 
 def _without_none(kind: Any) -> Any:
@@ -97,12 +100,20 @@ def _encode(value: Any, kind: Any) -> Any:
         found = {name: _encode(own[name], hints[name]) for name in changed}
         # An empty table is left out, unless it says that there is such a part at all, as of a paper.
         return {name: item for name, item in found.items() if item != {} or NoneType in get_args(hints[name])}
-    if _is_mapping(kind):
-        return {name: _encode(item, get_args(get_args(kind)[0])[1]) for name, item in value}
+    if kind is Figures:
+        return _encode_figures(value)
+    if item_kind := _kind_of_values(kind):
+        return {name: _encode(item, item_kind) for name, item in dict(value).items()}
     if get_origin(kind) is tuple:
         items = [_encode(item, get_args(kind)[0]) for item in value]
         return items[0] if kind == tuple[str, ...] and len(items) == 1 else items
     return str(value) if get_origin(kind) is Literal else kind(value)
+
+
+def _encode_figures(figures: Figures) -> Any:
+    if isinstance(figures, dict):
+        return {label_text(label): _encode_figures(share) for label, share in figures.items()}
+    return list(map(_encode_figures, figures)) if isinstance(figures, tuple) else figures
 
 
 def _encode_rule(rule: Rule) -> Any:
@@ -123,8 +134,10 @@ def _decode(value: Any, kind: Any, key: str) -> Any:
         return _decode_rule(value, key)
     if is_dataclass(kind):
         return _decode_table(_expect(value, dict, key, "a table of keys"), kind, key)
-    if _is_mapping(kind):
-        items, item_kind = _expect(value, dict, key, "a table of keys").items(), get_args(get_args(kind)[0])[1]
+    if kind is Figures:
+        return value
+    if item_kind := _kind_of_values(kind):
+        items = _expect(value, dict, key, "a table of keys").items()
         return tuple((name, _decode(item, item_kind, f"{key}.{name}")) for name, item in items)
     if get_origin(kind) is tuple:
         item_kind, last = get_args(kind)
@@ -140,8 +153,6 @@ def _decode(value: Any, kind: Any, key: str) -> Any:
 
 
 def _decode_plain(value: Any, kind: type, key: str) -> Any:
-    if kind is str and key.startswith("published.") and isinstance(value, list | dict):
-        return cell(value)  # People write a paper's figures as in Python: difference = [-3.0, -4.2, -1.8].
     if kind in (int, float) and isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value):
         value = float(value) if "." in value else int(value)  # People write horizon = "365".
     if type(value) in (int, float) and kind is str:

@@ -97,7 +97,7 @@ def _lacking(setup: PlainSetup) -> Iterator[Issue]:
     for index in range(len(outcomes)):
         name = result_name(outcomes, index)
         if name and not (paper.result(name).arm_forms or paper.result(name).estimate_forms):
-            hint = f"Its results are for {quoted(dict(paper.results))}." if paper.results else ""
+            hint = f"Its results are for {quoted(paper.results)}." if paper.results else ""
             yield Issue(
                 "needed", Place("paper", None, index, "arms"), f"Enter the paper's result for '{name}'.", hint=hint
             )

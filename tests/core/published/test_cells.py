@@ -126,6 +126,15 @@ def test_any_text_is_read_or_refused_and_is_kept(text):
         assert str(error).endswith(".")
 
 
+def test_a_paper_gives_back_the_figures_that_it_was_given_and_so_does_its_file():
+    lines = {"age": (54.2, 8.1), "sex": {"F": 0.52, "M": 0.48}, "bmi": "27 ± 4"}
+    given = PublishedTrial([150, 150], lines, {"y": Result(events=(0, 30), odds_ratio=(0.75, 0.64, 0.89))})
+    for paper in (given, Setup.from_toml(Setup(published=given).to_toml()).published.with_result("y", unit="days")):
+        assert (paper.patients, paper.baseline) == ((150, 150), lines)
+        assert (paper.results["y"].events, paper.results["y"].odds_ratio) == ((0, 30), (0.75, 0.64, 0.89))
+    assert {given} == {PublishedTrial(given.counts, dict(given.lines), {"y": given.result("y")})}
+
+
 def test_three_arms_are_refused_with_what_to_enter():
     with pytest.raises(InputError, match="give the two that you compare"):
         Result(means=(12.9, 9.8, 10.4))
