@@ -49,7 +49,7 @@ class Model:
 
     In a study of several outcomes it answers for the first, and `outcomes` has a model for each.
     `setup` makes the study again from its two files. `is_outdated` marks a fit by an earlier
-    release's method, which fitting again would improve; such a fit has no set-up.
+    release's method, which fitting again would improve.
     """
 
     estimator: Estimator

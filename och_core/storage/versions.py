@@ -51,6 +51,8 @@ def _from_version_1(record: str, fields: Fields) -> Fields:
 
 def _from_version_2(record: str, fields: Fields) -> Fields:
     """Times to an event had regions of their own kind. Fields that it lacks default to answering as it did."""
+    if record == "FittedOutcome":
+        return fields | {"is_outdated": True}
     return fields | {"regions": (), "format_2_regions": fields["regions"]} if record == "Design" else fields
 
 

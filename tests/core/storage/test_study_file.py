@@ -91,6 +91,8 @@ def test_a_version_2_file_still_gives_every_outcomes_answers(patients):
     np.testing.assert_allclose(pain.answer(patients, Goal("at most", 28)).chances, expected["chances"], atol=1e-6)
     np.testing.assert_allclose(relapse.survival(patients).time_gained, expected["time_gained"], rtol=1e-6)
     assert [outcome.evidence.hull.verdict for outcome in (pain, relapse)] == expected["hull"]
+    assert model.is_outdated and model.to_bytes() == (DATA / "version-2.och").read_bytes()
+    assert model.verdict(patients).confirmed.tolist() == [False, False, True, True, True]
 
 
 def edited(old, new):
