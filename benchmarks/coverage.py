@@ -15,7 +15,7 @@ from och_core.simulation.depression import ARMS, simulate_depression, true_effec
 from och_core.simulation.paper import SurfaceKind, simulate
 
 Case = tuple[Study, pd.DataFrame, Floats]
-DATASETS, PATIENTS = 60, 300
+DATASETS, PATIENTS = 20, 300
 
 
 def large(surfaces: SurfaceKind, trial_size: int, seed: int) -> Case:

@@ -41,7 +41,7 @@ SD = {
     "gross bias": 1.2,
     # Shares: of the cohort's pattern that is real, of a correction that may not carry over, and of an unchecked step.
     "real share": 0.17,
-    "carried": 0.15,
+    "carried": 0.25,
     "unchecked": 0.35,
 }
 CHANCE = {
@@ -52,9 +52,8 @@ CHANCE = {
     "along the score": 0.3,
     "hull": 0.56,
     "unbounded hull": 0.04,
-    "patterned bias": 0.04,
+    "patterned bias": 0.06,
     "bias": 0.55,
-    "bias beside a hull": 0.05,
     "modifiers": 0.07,
 }
 # Under a patterned bias, the expected real share of the cohort's lines, and of its bends. A bias is oftener straight.
@@ -129,13 +128,9 @@ def departures(basis: Basis, scales: Scales, score: int | None) -> tuple[Block, 
 
     `score` is the baseline's position among the covariates, if it is one.
     """
-    shared = _of_both_arms(basis, scales, score)
     modifiers = _perhaps("modifiers", between_arms(_simple_shapes(basis)))
-    beside_hull, shifted = (
-        Block.all_of([*shared, modifiers, Block.scaled(_level(scales), [(1 - p, 0.0), (p, SD["bias"])])])
-        for p in (CHANCE["bias beside a hull"], CHANCE["bias"])
-    )
-    return beside_hull, shifted
+    beside_hull = Block.all_of([*_of_both_arms(basis, scales, score), modifiers])
+    return beside_hull, Block.all_of([beside_hull, _perhaps("bias", _level(scales))])
 
 
 def patterned_departures(basis: Basis, scales: Scales, score: int | None, variation: Floats) -> Block:
