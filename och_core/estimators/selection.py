@@ -118,7 +118,7 @@ class _Baseline:
 
 
 def _prognosis(own: Floats, controls: Floats, surprise: Floats, y: Floats) -> tuple[Floats, float]:
-    """Formula 20: the slopes of the cohort's `own` regressors, and the share by which they are steeper if treated."""
+    """Formula 21: the slopes of the cohort's `own` regressors, and the share by which they are steeper if treated."""
     together = np.column_stack([own, y])
     together -= controls @ _least_squares(controls, together)
     sd = np.maximum(together[:, :-1].std(axis=0), 1e-3)
@@ -153,7 +153,7 @@ def _excess_in_known(
 
 
 def _between_arms(features: Floats, surprise: Floats, values: Floats) -> Floats:
-    """Formula 21: the coefficients of the treated's mean of `values` minus the untreated's."""
+    """Formula 22: the coefficients of the treated's mean of `values` minus the untreated's."""
     return _sparse_fit(np.column_stack([np.ones(len(values)), surprise[:, None] * features]), values)[1:]
 
 

@@ -31,7 +31,7 @@ class Correction:
 
 
 def correct(basis: Basis, cohort: Sample, selection: Selection) -> Correction:
-    """Formula 22."""
+    """Formula 23."""
     if cohort.recorded is None and not selection.suspect.any():
         return Correction(cohort)
     after = cohort.after - selection.explained

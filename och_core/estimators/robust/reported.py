@@ -44,7 +44,7 @@ class ReportedTrial:
         )
 
     def observations(self, noise: Floats) -> Observations:
-        """Formula 23. Nothing bears on the slopes of the baseline."""
+        """Formula 24. Nothing bears on the slopes of the baseline."""
         return Observations(np.pad(np.kron(self.contrasts, self.features.mean(axis=0)), ((0, 0), (0, 2))), self.y)
 
     def first_noise(self) -> Floats:
