@@ -9,6 +9,7 @@ from och_core.building.analysed import Analysed, OutcomeScale
 from och_core.building.follow_up.horizon_doubts import about_reversal, about_time_units
 from och_core.building.measures import recording
 from och_core.building.patients import Patients
+from och_core.building.published.durations import papers_reach
 from och_core.building.sources import Source, without_stand_ins
 from och_core.domain.follow_up import NOTHING_COMPETES, FollowUp, checked_horizon
 from och_core.domain.horizon import Followed, event_free_scale, longest_horizon, suggest_horizon
@@ -23,7 +24,8 @@ _UNSEEN_SHARE = 0.1
 def follow_up_scale(sources: Sequence[Source], patients: Patients, analysed: Analysed) -> OutcomeScale:
     sources, index, unit = recording(sources), sources[0].index, patients.outcome.time_unit
     files = [Followed.of(source.side, own) for source, own in zip(sources, analysed.records, strict=False)]
-    given, suggested = sources[0].outcome.horizon, suggest_horizon(files, unit)
+    setup, given = sources[0].setup, sources[0].outcome.horizon
+    suggested = min(suggest_horizon(files, unit), papers_reach(setup, index, unit))
     if (shortest := min(files, key=Followed.reach)).reach() <= 0:
         text = f"Nearly all of the {shortest.where}'s times are zero. Choose another time column."
         raise SetupError(text, sources[files.index(shortest)].place("outcome"))
@@ -32,7 +34,6 @@ def follow_up_scale(sources: Sequence[Source], patients: Patients, analysed: Ana
     competes = [bool(np.any(file.event == COMPETING)) for file in files]
     follow_up = FollowUp(horizon, unit, has_competing=any(competes))
 
-    setup = sources[0].setup
     asked, followed = without_stand_ins(setup, sources), without_stand_ins(setup, files)
     records = without_stand_ins(setup, analysed.records)
     doubts = (*about_time_units(asked, followed), *about_reversal(asked, followed, records, horizon))

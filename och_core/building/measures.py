@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from och_core.arrays import Floats
 from och_core.building.follow_up.clock import Clock
-from och_core.building.follow_up.date_questions import about_dates
+from och_core.building.follow_up.date_questions import about_dates, check_not_dated
 from och_core.building.follow_up.endings import Endings
 from och_core.building.follow_up.late_starts import about_entry, about_treatment_start, read_at_risk
 from och_core.building.follow_up.rates import about_exposure, read_exposures
@@ -60,6 +60,8 @@ def _read_scores(sources: Sequence[Source]) -> Outcome:
     roles += [("baseline", s, s.columns.baseline) for s in sources if s.columns.baseline is not None]
     place = Place("levels", outcome=sources[0].index)
     columns, issues = share_labels([_column(source, control, name) for control, source, name in roles], place)
+    for source, column in zip(sources, columns, strict=False):
+        check_not_dated(source, source.column(column.name).name)
     doubtful = _doubtful_labels(columns)
     columns = [replace(column, values=recoded(column.values, dict.fromkeys(doubtful))) for column in columns]
     levels = find_levels(columns, place)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
+from pandas.api import types
 
 from och_core.clues.balance import chance_of_imbalance
 from och_core.clues.column import Column
@@ -37,6 +38,7 @@ _EVENT = re.compile(
 _NAME_OF_ROLE = re.compile(rf"\b({_UNITS}|date|dt|of|to|status|stat|event|ind|cens\w*|cnsr|flag)\b|time$| ")
 _SHARE_AT_END = 0.15
 _FEWEST_TIMES = 8
+_MOST_WITH_AN_EVENT = 0.9
 
 
 def is_time(column: Column) -> bool:
@@ -60,6 +62,11 @@ def names_death(name: object) -> bool:
 
 def names_an_event(column: Column) -> bool:
     return column.says(_EVENT) or column.says(_DEATH)
+
+
+def dates_its_event(column: Column) -> bool:
+    """A written date that many lack is that of an event, and itself says who had it."""
+    return not types.is_numeric_dtype(column.values) and column.share_known <= _MOST_WITH_AN_EVENT and is_date(column)
 
 
 def is_named_as_survival(column: Column) -> bool:

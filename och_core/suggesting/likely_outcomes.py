@@ -11,7 +11,7 @@ from och_core.arrays import Ints
 from och_core.clues import Survey, is_change
 from och_core.clues.balance import FAR_BEYOND_CHANCE, chance_of_imbalance
 from och_core.clues.baselines import baselines_of, resembling
-from och_core.clues.censoring import event_columns, events_of, is_named_as_survival
+from och_core.clues.censoring import dates_its_event, event_columns, events_of, is_named_as_survival
 from och_core.clues.changes import is_named_a_change
 from och_core.clues.column import Column
 from och_core.clues.dates import as_days, is_date
@@ -34,6 +34,7 @@ _ADMINISTRATIVE = re.compile(
     r"\b(done|attend(ed)?|performed|collected|consent\w*|forms?|crf|initials|signed|entered|verified|timestamp|"
     r"staff|interviewer|assessor|rater|window|scheduled|due|available|notes?|comments?)\b"
 )
+_DATED = "a date that is blank for those without the event"
 _MOST_UNEXPLAINED = 3
 _EVENTS_EACH_SIDE = 8
 
@@ -54,7 +55,9 @@ def offer_baselines(survey: Survey, outcome: str) -> list[Offer]:
 
 def offer_events(survey: Survey, outcome: str) -> list[Offer]:
     """The columns that could say whether this time ended in an event. Empty if it does not look like such a time."""
-    return _events(survey[outcome], event_columns(survey))
+    offers = _events(survey[outcome], event_columns(survey))
+    is_own = sure(offers) is None and dates_its_event(survey[outcome])
+    return [Offer(outcome, _DATED, True)] * is_own + offers
 
 
 def _events(time: Column, candidates: list[Column]) -> list[Offer]:
@@ -71,6 +74,7 @@ def offer_outcomes(survey: Survey, treatment: str | None = None) -> list[Offer]:
     firsts, events = first_rows(survey), event_columns(survey)
     ends = _last_dates(survey) if events else []
     usable = [column for column in survey if column.name not in taken and not column.says(_ADMINISTRATIVE)]
+    dated = [column.name for column in usable if dates_its_event(column)]
     usable = [
         column for column in usable if column in ends or (column.kind != "other" and not _is_day_number(column, ends))
     ]
@@ -79,6 +83,7 @@ def offer_outcomes(survey: Survey, treatment: str | None = None) -> list[Offer]:
     partners = {name for one in candidates for name in (one.offer.baseline, one.offer.event)}
     likely = sorted((one for one in candidates if one.score > 0), key=lambda one: (-one.score, -one.visit))
     offers = [one.offer for one in likely]
+    offers += [Offer(name, _DATED, event=name) for name in dated if name not in {offer.column for offer in offers}]
 
     alone = [one for one in likely if one.offer.column not in partners]
     primary = [one for one in alone if survey[one.offer.column].says(PRIMARY)]

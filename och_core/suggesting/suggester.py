@@ -221,9 +221,8 @@ def _survey(table: Table, where: str) -> Survey:
 def _timed(survey: Survey, column: str, event: str) -> OutcomeColumns:
     """With the start of a date, if only one column can be meant."""
     unit = "days" if is_date(survey[column]) else unit_in_name(column) or unit_in_name(survey[column].label)
-    columns = OutcomeColumns(
-        column, event=event, event_values=suggest_event_values(survey.table[event]), time_unit=unit
-    )
+    values = () if event == column else suggest_event_values(survey.table[event])
+    columns = OutcomeColumns(column, event=event, event_values=values, time_unit=unit)
     return replace(columns, start=Likely(survey, Setup(outcomes=(OutcomeSetup(columns),)), "trial", 0).plain_start)
 
 

@@ -1,13 +1,15 @@
 """Questions about dates: their order, ends before their starts, and day numbers with no start."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from och_core.building.follow_up.clock import Clock
+from och_core.building.follow_up.clock import Clock, in_each_file
+from och_core.building.sources import Source
+from och_core.clues.censoring import dates_its_event
 from och_core.clues.dates import ORDERS
 from och_core.errors import counted
-from och_core.setup.issues import Issue, Option, ask
+from och_core.setup.issues import Issue, Option, SetupError, ask
 
 
 def about_dates(clock: Clock) -> Iterator[Issue]:
@@ -16,6 +18,16 @@ def about_dates(clock: Clock) -> Iterator[Issue]:
         yield from _about_slips(clock, start)
     elif clock.dates(clock.measured) and clock.own_unit != "hours":
         yield from _about_day_numbers(clock)
+
+
+def check_not_dated(source: Source, name: Hashable) -> None:
+    """Read as a score, the date of an event would be a calendar year, and only of those who had it."""
+    if dates_its_event(source.survey[name]):
+        text = f"The {source.side}'s '{name}' is a date that many lack. Is it the date of an event?"
+        option = Option(
+            f"'{name}' is blank where there was no event", in_each_file(source, event=source.columns.column)
+        )
+        raise SetupError(text, source.place("event"), (option,), f"If so, give event={name!r}, and start.")
 
 
 def _about_order(clock: Clock, start: str) -> Iterator[Issue]:

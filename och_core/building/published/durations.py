@@ -1,5 +1,6 @@
 """When a paper measured its outcome, and in what unit, against the cohort's."""
 
+import math
 import re
 from collections.abc import Iterator
 
@@ -7,7 +8,10 @@ from och_core.building.published.cells import read_cell
 from och_core.building.published.entries import Entry, Part
 from och_core.domain.follow_up import DAYS_IN, unit_in_name
 from och_core.domain.labels import name_key
+from och_core.errors import InputError
 from och_core.setup.issues import Issue, Option
+from och_core.setup.mirroring import result_name
+from och_core.setup.plain import PlainSetup
 
 _SAME_VISIT = 1.3
 _SIMILAR_FOLLOW_UP = 2.0
@@ -40,6 +44,19 @@ def follow_up_time(entry: Entry) -> float | None:
         raise entry.problem("time", "The follow-up is a time above zero. Write it like '5 years'.")
     horizon = entry.profile.follow_up.horizon
     return horizon if abs(time / horizon - 1) < 0.02 else time
+
+
+def papers_reach(setup: PlainSetup, index: int, unit: str) -> float:
+    """How far a paper's result looks, in this unit. Infinite if that is not known; `follow_up_time` says why."""
+    if setup.published is None:
+        return math.inf
+    result = setup.published.result(result_name(setup.outcomes, index))
+    own = _unit(result.time) or _unit(result.unit)
+    try:
+        time = read_cell(result.time).value * (DAYS_IN[own] / DAYS_IN[unit] if own else 1.0)
+    except (InputError, KeyError):
+        return math.inf
+    return math.inf if time <= 0 else float(round(time)) if time > 100 else time
 
 
 def about_follow_up(entry: Entry, time: float | None) -> Iterator[Issue]:

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from och_core import read_table, suggest
+from och_core import Setup, read_table, suggest
+from och_core.suggesting import Suggester, offer_outcomes
 
 
 def numbers_from(origin, unit="D"):
@@ -110,3 +111,24 @@ def test_slips_in_dates_are_named_and_can_be_left_out(tables, files):
     mended = refused.choosing("as missing").choosing("unknown in those rows")
     assert (mended.asked, len(mended.study.cohort)) == ([], len(cohort) - 3)
     assert "is before 'bis'" in files(trial, trial, outcome="von", start="bis").asked[0].text
+
+
+@pytest.mark.parametrize("spelling", ["%Y-%m-%d", "%d/%m/%Y"])
+def test_a_date_that_only_some_have_is_offered_as_its_own_event(tables, spelling):
+    def dated(table):
+        first = pd.Timestamp("2015-01-01") + pd.to_timedelta(np.arange(len(table)), "D")
+        last = (first + pd.to_timedelta(np.ceil(table["days"]), "D")).dt.strftime(spelling)
+        dates = {"a": first.strftime(spelling), "b": last.where(table["died"] == 1), "last_seen": last}
+        return table[["age", "arm"]].assign(**dates)
+
+    trial, cohort = map(dated, tables)
+    guess = Suggester(trial, cohort)
+    assert [(offer.column, offer.event, offer.sure) for offer in offer_outcomes(guess.trial)] == [("b", "b", False)]
+    columns = guess.setup(outcome="b").outcomes[0].cohort
+    assert (columns.event, columns.start) == ("b", "a")
+
+    roles = {"treatment": "arm", "control": "Placebo", "treated": "Drug", "covariates": ["age"], "outcome": "b"}
+    issues = Setup.from_keywords(trial, cohort, **roles, start="a").review(trial, cohort).issues
+    (problem,) = [issue for issue in issues if issue.blocks]
+    study = problem.options[0].setup.review(trial, cohort).study
+    assert study.trial.event.sum() == tables[0]["died"].sum()

@@ -90,3 +90,12 @@ def test_another_follow_up(registry):
 def test_a_paper_that_counts_the_other_patients(registry):
     study = registry.study("relapse", events=(114, 132))
     assert effect(study) > 0 and effect(registry.answered(study, "counts the others")) == approx(-0.12)
+
+
+def test_without_a_horizon_the_study_looks_no_further_than_the_paper(registry):
+    def horizon(time):
+        study = registry.study("days", changes={"horizon": None}, hazard_ratio=(0.75, 0.64, 0.89), time=time)
+        return study.profile.follow_up.horizon
+
+    assert (horizon("median 3 years"), horizon("18 months")) == (1096, 548)
+    assert horizon("7 years") == horizon("") > 1096
