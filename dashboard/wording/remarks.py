@@ -21,13 +21,13 @@ def none_in_trial(terms: Terms) -> tuple[str, str]:
 
 
 def about_competing(terms: Terms, conclusion: Conclusion, competing: Difference | None) -> str:
-    if competing is None or not competing.shown.value:
+    if competing is None or not competing.shown.value or not (competing.is_clear or conclusion.sign):
         return ""
     amount = f"{competing.roughly} may {having(terms.competing)} first"
     if conclusion.ground == "offset":
         return f"{if_suggested(conclusion)} But {amount}, which could cancel that out.".strip()
     if not competing.is_clear:
-        amount = f"only a guess: {competing.amount} {having(terms.competing)} first"
+        amount = f"only a guess: {competing.amount} {having(terms.competing, abs(int(competing.shown.value)))} first"
     return capitalised(f"{amount} on {terms.profile.arms[1]}.")
 
 

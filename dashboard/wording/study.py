@@ -1,6 +1,7 @@
 """What is said of a study, whoever the patient is."""
 
 from dashboard.wording.methods import METHOD_NAMES
+from dashboard.wording.paper import result_in_words
 from dashboard.wording.quantities import listed, spoken
 from och_core import Model
 from och_core.domain.follow_up import NOTHING_COMPETES
@@ -64,10 +65,14 @@ def about(model: Model) -> list[str]:
 
 def background(model: Model) -> list[str]:
     """Paragraphs for the clinician, of which the first are the set-up's own."""
+    # One patient's answer can be unclear where the paper's, for its patients as a whole, is not.
+    paper = " ".join(result_in_words(outcome.profile) for outcome in model.outcomes if outcome.profile.reported)
     follow_ups = [outcome.profile.follow_up for outcome in model.outcomes]
     limit = NOTHING_COMPETES * any(follow_up and not follow_up.has_competing for follow_up in follow_ups)
     return list(
-        filter(None, [*about(model), caveat(model), limit, " ".join([*sources(fullest(model)), provenance(model)])])
+        filter(
+            None, [*about(model), paper, caveat(model), limit, " ".join([*sources(fullest(model)), provenance(model)])]
+        )
     )
 
 

@@ -117,6 +117,12 @@ def test_a_receptor_negative_woman_is_told_what_todays_care_would_do(name):
             assert (f"! {told}" in said) == (told in said) == (receptor == "Negative")
 
 
+def test_the_clinician_sees_the_papers_own_result_beside_the_patients():
+    model = example_model("breast_cancer_from_a_paper")
+    plain, full = (on_screen(model, aged(model, 55, clinician=each)) for each in (False, True))
+    assert "In the paper, hormone therapy did better" in full and "In the paper" not in plain
+
+
 @pytest.mark.parametrize("rule", ["she is", "wieght above 90", "age above sixty"])
 def test_a_notice_whose_rule_does_not_fit_the_study_is_given_to_everyone(deadly, rule):
     model = deadly.reworded(replace(deadly.setup, about=f"If {rule}, say: Ask first."))
