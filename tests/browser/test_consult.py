@@ -14,7 +14,7 @@ PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobil
 
 def headline_for(model, **values):
     effect = model.effect(model.sliders.typical_patient().assign(**values))[0]
-    return f"{abs(effect):.1f} points {'lower' if effect < 0 else 'higher'} on Drug B"
+    return f"{abs(effect):.1f} points {'lower' if effect < 0 else 'higher'}"
 
 
 def test_each_frame_of_a_drag_is_the_cores_result_for_the_value_then_shown(visitor, depression):
