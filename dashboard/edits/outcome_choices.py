@@ -2,16 +2,12 @@
 
 from dataclasses import replace
 
-from pandas.api import types
-
 from dashboard.edits.following import like_named, survey_of, with_safe_covariates
 from och_core import Setup
-from och_core.clues.dates import is_date
 from och_core.domain.follow_up import suggest_event_values, unit_in_name
 from och_core.setup import SIDES, OutcomeColumns, OutcomeSetup, Side
 from och_core.suggesting import Suggester
 
-_MOST_WITH_AN_EVENT = 0.9
 _WORDS = ("name", "unit", "time_point", "better", "better_word", "kind", "event_free")
 
 
@@ -29,25 +25,13 @@ def outcome(suggester: Suggester, setup: Setup, index: int, side: Side, column: 
     if side == "cohort":
         found = suggester.outcome_columns(setup, side, column, beside=old.trial)
         columns = replace(found, keep=old.cohort.keep, after=old.cohort.after)
-        changed = _timed_if_dated(suggester, setup.with_outcome(index, cohort=columns, trial_only=False), index, side)
-        return _with_score_if_known(setup, changed, index)
-    changed = _timed_if_dated(suggester, suggester.with_outcome(setup, index, column), index, side)
+        return _with_score_if_known(setup, setup.with_outcome(index, cohort=columns, trial_only=False), index)
+    changed = suggester.with_outcome(setup, index, column)
     if old.trial.column is None:
         said = {word: getattr(old, word) for word in _WORDS if getattr(old, word)}
         changed = changed.with_outcome(index, **said)
     # The covariates are shared, so changing them would put the other outcomes' fits out of date.
     return changed if len(setup.outcomes) > 1 else with_safe_covariates(suggester, setup, changed)
-
-
-def _timed_if_dated(suggester: Suggester, setup: Setup, index: int, side: Side) -> Setup:
-    """A written date that many lack is that of an event, and itself says who had it."""
-    columns = setup.outcomes[index].columns(side)
-    if columns.column is None or columns.event:
-        return setup
-    column = survey_of(suggester, side)[columns.column]
-    if types.is_numeric_dtype(column.values) or column.share_known > _MOST_WITH_AN_EVENT or not is_date(column):
-        return setup
-    return in_both(event(suggester, setup, index, side, columns.column), index, side, time_unit="days")
 
 
 def baseline(suggester: Suggester, setup: Setup, index: int, side: Side, column: str | None) -> Setup:

@@ -63,7 +63,7 @@ def test_keyboard_typing_and_unknown(visitor, depression):
     expect(consult.locator(".headline")).to_contain_text(headline_for(depression, age=18))
     expect(visitor.enter("Age", 140).locator(".status")).to_contain_text("too few people like you")
     consult.get_by_role("button", name="Age is not known").click()
-    expect(consult.locator(".status")).to_contain_text("You may be one of them")
+    expect(consult.locator(".status")).to_contain_text("may have excluded people like you")
     consult.get_by_role("tab", name="Curves").press("ArrowRight")
     expect(consult.locator(".arrays")).to_be_visible()
 

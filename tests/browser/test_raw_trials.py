@@ -1,5 +1,6 @@
 """From a published trial's own file, split in two, to the patient view. Look-alikes stand in where those are absent."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -139,5 +140,6 @@ def test_a_raw_file_reaches_the_patient_in_a_few_clicks(visitor, tmp_path, name,
     assert np.sign(model.effect(patient)[0]) == np.sign(plain_effect)
     # Half of a small trial may have nobody like the typical patient in one arm. No figure is then the headline.
     is_covered = model.eligibility(patient)[0].status != "unsupported"
-    direction = f"{'higher' if plain_effect > 0 else 'lower'} on {treated}"
+    way, arm = "higher" if plain_effect > 0 else "lower", re.escape(treated)
+    direction = re.compile(rf"{arm} (does|may be) .* {way}[,.]|{way} on {arm}", re.IGNORECASE | re.DOTALL)
     expect(headline).to_contain_text(direction if is_covered else "no reliable answer")

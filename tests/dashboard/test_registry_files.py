@@ -218,6 +218,6 @@ def test_a_date_that_only_some_have_is_taken_as_that_of_an_event():
     table = table.assign(index_date=start.strftime("%d/%m/%Y"), fall_on=fell.where(days < 900, ""), last_seen=seen)
     workspace = loaded(table[:200], table[200:])
     workspace.change(edits.outcome(workspace.draft.suggester, workspace.setup, 0, "trial", "fall_on"))
-    answered(workspace, "Count from 'index_date' to 'fall_on'", "Their follow-up ended at 'last_seen'")
+    answered(workspace, "Their follow-up ended at 'last_seen'")
     trial = workspace.draft.study().unadjusted_before_rules
     assert trial.control.count + trial.treated.count == np.sum(days[:200] < 900)
