@@ -24,6 +24,7 @@ SD = {"hidden": 0.6}
 _PENALTY = 0.5
 _ROWS_TO_LEARN_FROM, _ROWS_AT_ONCE = 30_000, 10_000
 _WAVES = 3
+_BEYOND_CHANCE = 2.0
 _LEAST_CHANCE = 0.03
 
 
@@ -147,9 +148,11 @@ def _excess_in_known(
     prognosis -= along @ _least_squares(along, prognosis)
     gap = along @ _between_arms(along, pilot.arm - _chance(along @ _sparse_fit(along, pilot.arm)), prognosis)
     usual = gap[~excluded].mean()
-    # Where the eligible were chosen so too, a slightly larger gap is only the same habit.
-    excess = gap[excluded].mean() - usual
-    return _least_squares(features, gap - usual) * excess**2 / (excess**2 + usual**2 + 1e-12)
+    excess, by_chance = gap[excluded].mean() - usual, 4 * prognosis.var() / (len(gap) * excluded.var())
+    # A baseline foretells so much that a chance gap is large. And where the eligible were chosen so too, a slightly
+    # larger gap is only the same habit.
+    share = max(excess**2 - _BEYOND_CHANCE**2 * by_chance, 0) / (excess**2 + usual**2 + 1e-12)
+    return _least_squares(features, gap - usual) * share
 
 
 def _between_arms(features: Floats, surprise: Floats, values: Floats) -> Floats:

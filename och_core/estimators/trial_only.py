@@ -80,6 +80,8 @@ class TrialOnlyEstimator(Estimator):
 
     def effect_variance(self, x: Floats) -> Floats:
         control, treated = self._arms(x)[1]
+        if not (self.profile.trial_only or self.profile.scale.type == "binary"):
+            return self._variance(treated - control)
         one_patient = (self.profile.scale.high - self.profile.scale.low) / np.array(self.profile.trial_flow.analysed)
         return self._variance(treated - control) + _RARE_EVENT_DOUBT * np.sum(one_patient**2)
 
@@ -112,19 +114,27 @@ def fit_trial_only(profile: Profile, trial: Sample) -> TrialOnlyEstimator:
     scale, x = profile.scale, trial.x
     limits = Range(x.min(axis=0), x.max(axis=0), x.mean(axis=0), spread(x))
     features, width = limits.features(x, trial.arm), x.shape[1]
-    priors = [
-        np.repeat([_LEVEL_SD**2, shared**2 / width, between**2 / width], [2, width, width])
-        for shared, between in product(SD.values(), repeat=2)
-    ]
+
+    def priors(noise: float) -> list[Floats]:
+        """The effect varies in units of the noise, since a strong covariate does not make it vary more."""
+        rivals = product(SD.values(), repeat=2)
+        return [
+            np.repeat([_LEVEL_SD**2, shared**2 / width, noise * between**2 / width], [2, width, width])
+            for shared, between in rivals
+        ]
+
     if scale.type == "binary":
-        fits = [_logistic(features, trial.after == scale.high, prior) for prior in priors]
+        fits = [_logistic(features, trial.after == scale.high, prior) for prior in priors(1.0)]
         coefficients, covariance = _averaged(fits)
         return TrialOnlyEstimator(profile, TrialRegression(limits, coefficients, _clustered(covariance, trial), ()))
 
     y, in_arm = (trial.after - scale.mean) / scale.sd, [trial.arm == 0, trial.arm == 1]
+    y -= _owed_to_baseline(trial, features, y)
     noise, weights = np.ones(len(y)), 1.0 if trial.exposure is None else trial.exposure / trial.exposure.mean()
     for _ in range(3):
-        coefficients, covariance = _averaged([_linear(features, y, noise / weights, prior) for prior in priors])
+        coefficients, covariance = _averaged(
+            [_linear(features, y, noise / weights, prior) for prior in priors(noise.mean())]
+        )
         means = features @ coefficients
         squares = weights * ((y - means) ** 2 + np.sum(features @ covariance * features, axis=1))
         noise = np.select(in_arm, [squares[rows].mean() + 1e-6 for rows in in_arm])
@@ -137,6 +147,20 @@ def fit_trial_only(profile: Profile, trial: Sample) -> TrialOnlyEstimator:
         for rows in in_arm
     )
     return TrialOnlyEstimator(profile, TrialRegression(limits, coefficients, _clustered(covariance, trial), shapes))
+
+
+def _owed_to_baseline(trial: Sample, features: Floats, y: Floats) -> Floats:
+    """How much of each outcome follows from a baseline that was unusual for the patient's covariates."""
+    known, owed = trial.has_before, np.zeros(len(y))
+    if known.sum() > features.shape[1]:
+        # Not on the arm, or a chance difference between the arms' baselines would stay in the effect.
+        usual = np.column_stack([np.ones(len(y)), features[:, 2 : 2 + trial.x.shape[1]]])[known]
+        surprise = trial.before[known] - usual @ np.linalg.lstsq(usual, trial.before[known])[0]
+        if surprise.std() > 1e-6 * trial.before[known].std():
+            owed[known] = (
+                surprise * np.linalg.lstsq(np.column_stack([surprise, trial.arm[known], usual]), y[known])[0][0]
+            )
+    return owed
 
 
 def _clustered(covariance: Floats, trial: Sample) -> Floats:

@@ -38,10 +38,10 @@ SD = {
     "along the score": 0.5,
     "bias": 0.35,
     "modifiers": 0.27,
-    "gross bias": 1.2,
+    "gross bias": 1.6,
     # Shares: of the cohort's pattern that is real, of a correction that may not carry over, and of an unchecked step.
-    "real share": 0.17,
-    "carried": 0.25,
+    "real share": 0.22,
+    "carried": 0.27,
     "unchecked": 0.35,
 }
 CHANCE = {
@@ -52,7 +52,7 @@ CHANCE = {
     "along the score": 0.3,
     "hull": 0.56,
     "unbounded hull": 0.04,
-    "patterned bias": 0.06,
+    "patterned bias": 0.08,
     "bias": 0.55,
     "modifiers": 0.07,
 }

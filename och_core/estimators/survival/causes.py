@@ -8,6 +8,7 @@ import numpy as np
 from och_core.arrays import Floats, subsample
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
+from och_core.domain.reported import ARMS
 from och_core.estimators.clusters import design_effect
 from och_core.estimators.survival.design import IN_REGIONS, Design
 from och_core.estimators.survival.figures import FiguresLikelihood
@@ -65,8 +66,13 @@ def fit_cause(
     profile: Profile, design: Design, cause: int, samples: Sequence[Sample], sources: Sequence[HazardSource | None]
 ) -> CauseFit:
     """`samples` and `sources` are the trial's and, unless it lacks this outcome, the cohort's."""
-    # Without both files' word, nothing measures how their patients' risks differ.
-    beliefs = {(role, shape): belief for (role, shape), belief in BELIEFS.items() if all(sources) or role != "offset"}
+    # Without both files' word, nothing measures how their patients' risks differ. A ratio alone is no such word.
+    has_levels = not profile.reported or any(figure.measure in ARMS for figure in profile.reported.figures)
+    beliefs = {
+        (role, shape): belief
+        for (role, shape), belief in BELIEFS.items()
+        if (all(sources) and has_levels) or role != "offset"
+    }
     selection_bias, hidden = None, []
     if len(sources) == 2 and isinstance(cohort := sources[1], RowsLikelihood):
         selection_bias = SelectionBias.learn(profile, samples[1], cohort.at_risk.patients, design, cause)

@@ -62,7 +62,7 @@ def weight_priors(hull, trial, noise):
     length = np.sqrt(np.mean(np.square(changes)) / noise.mean())
     bounded, grid = 0.56 * length**4 / (length**4 + 0.7**4), (np.indices((20, 20)).reshape(2, -1).T + 0.5) / 20
     return [(bounded, grid, 0.03), (0.04, np.full((1, 2), 0.5), 1)], *(
-        [(p, np.ones((1, 2)), 0)] for p in (0.9 - bounded, 0.06)
+        [(p, np.ones((1, 2)), 0)] for p in (0.88 - bounded, 0.08)
     )
 
 

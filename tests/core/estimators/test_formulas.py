@@ -66,7 +66,7 @@ def test_the_calibration_matches_the_plain_version(rng, basis, is_risk):
     total, mean, covariance = plain.mixture([within, at_ends, discounted])
     _, new_slope, new_step = mean[3:6] - mean[:3]
     correction = (new_slope / slope - 1) * line + (new_step / step - 1) * bend
-    untested = np.kron([-0.5, 0.5], [0.25 * (1 - np.exp(within[0] - total)) * correction, [0, 0, 0.35 * new_step]])
+    untested = np.kron([-0.5, 0.5], [0.27 * (1 - np.exp(within[0] - total)) * correction, [0, 0, 0.35 * new_step]])
 
     variation = np.diag([0, slope, step])[1:]
     fitted = calibrate(Surfaces(hull.anchor, hull.ends, hull, (hull,), risk, variation), basis, trial, pattern)
