@@ -9,8 +9,9 @@ run: $(VENV)/.run
 	$(BIN)/och $(ARGS)
 
 # Three workers even on two cores, since the browser tests spend much of their time waiting.
+# Each keeps to one thread: pools of them would only spin against each other.
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check

@@ -95,6 +95,18 @@ def test_a_version_2_file_still_gives_every_outcomes_answers(patients):
     assert model.verdict(patients).confirmed.tolist() == [False, False, True, True, True]
 
 
+@pytest.mark.parametrize("trial", ["rows", "paper"])
+def test_a_version_3_file_still_gives_its_answers_and_verdicts(patients, trial):
+    expected = json.loads((DATA / "version-3.json").read_text(encoding="utf-8"))[trial]
+    model = load(DATA / f"version-3-{trial}.och")
+    assert model.fingerprint == expected["fingerprint"] and (model.setup.published is None) == (trial == "rows")
+    np.testing.assert_allclose(
+        [each.effect_estimate(patients) for each in model.outcomes], expected["effects"], atol=1e-6
+    )
+    assert [each.verdict(patients).confirmed.tolist() for each in model.outcomes] == expected["confirmed"]
+    np.testing.assert_allclose(model.outcomes[-1].survival(patients, [730]).competing, expected["competing"], atol=1e-6)
+
+
 def edited(old, new):
     def edit(content):
         files = members(content)
