@@ -179,7 +179,10 @@ def cost(rows: int, columns: int) -> list[str]:
     """Processor seconds of each stage, and the peak memory of them all, tables included."""
     trial, cohort = World("fades", "hidden", recorded=0.5).draw(0, cohort=rows)
     rng = np.random.default_rng(0)
-    own = {f"measure {j} of {columns}": (cohort["frailty"] + 3 * rng.normal(size=rows)).astype("float32") for j in range(columns)}
+    own = {
+        f"measure {j} of {columns}": (cohort["frailty"] + 3 * rng.normal(size=rows)).astype("float32")
+        for j in range(columns)
+    }
     cohort = cohort.assign(**own)
     clock, names = [time.process_time()], list(own)
     del own

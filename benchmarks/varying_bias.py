@@ -3,6 +3,7 @@
 The eight one-covariate simulations of Causal-ICM (Dimitriou and others, arXiv 2405.20957), beside its authors' errors.
 """
 
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -18,7 +19,7 @@ from och_core.arrays import Floats
 
 EFFECTS = {"1 + x": Polynomial([1, 1]), "1 + x + x²": Polynomial([1, 1, 1])}
 BASES = {"x": Polynomial([0, 1]), "x² − 1": Polynomial([-1, 0, 1])}
-BIASES = {"x": Polynomial([0, 1]), "sin(x − 1)": lambda x: np.sin(x - 1)}
+BIASES: dict[str, Callable[[Floats], Floats]] = {"x": Polynomial([0, 1]), "sin(x − 1)": lambda x: np.sin(x - 1)}
 WORLDS = [(effect, base, bias) for bias, base, effect in product(BIASES, BASES, EFFECTS)]
 PUBLISHED = (0.59, 0.69, 0.79, 0.97, 0.50, 0.64, 0.71, 0.76)
 PATIENTS = pd.DataFrame({"x": np.linspace(-2, 2, 101)})

@@ -51,7 +51,9 @@ class Section:
 def sections(model: Model, patient: pd.DataFrame | None = None) -> list[Section]:
     """For one outcome. Without a `patient`, nothing in them is about any one person."""
     found = [
-        Section(each.question, each.verdict, (*filter(None, _beneath(model, each, patient)),), each.tone, each.advice)
+        Section(
+            each.question, each.verdict, tuple(p for p in _beneath(model, each, patient) if p), each.tone, each.advice
+        )
         for each in checks.findings(model)
     ]
     return found if model.profile.trial_only else [*found, _tipping_point(model, patient), _comparison(model)]

@@ -114,14 +114,15 @@ class _Filler:
         fresh = self._fresh(choice.value)
         same = next((one for one in self.setup.outcomes if one.trial.column in (fresh.trial.column, None)), fresh)
         outcome = same if same.trial.column else replace(same, trial=fresh.trial, cohort=fresh.cohort)
-        self.setup = replace(self.setup, outcomes=outcome)
+        self.setup = replace(self.setup, outcomes=(outcome,))
 
     def further_outcome(self, what: str, choice: Choice) -> None:
         chosen = (one for one in self.setup.outcomes if one.trial.column is not None)
         self.setup = replace(self.setup, outcomes=(*chosen, self._fresh(choice.value)))
 
     def _fresh(self, name: str) -> OutcomeSetup:
-        return OutcomeSetup(*(OutcomeColumns(self.files.own(side, name)) for side in SIDES))
+        trial, cohort = (OutcomeColumns(self.files.own(side, name)) for side in SIDES)
+        return OutcomeSetup(trial, cohort)
 
     def visit(self, what: str, choice: Choice) -> None:
         """A trial without the column is all "after". A cohort without it must have its baseline in a column."""

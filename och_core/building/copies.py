@@ -58,9 +58,8 @@ def without_the_trial(sources: Sequence[Source], trial: Gathered, cohort: Gather
         _by_equal_rows(trial.records, cohort.records),
         "equal rows",
     )
-    is_same_file = len(trial.records) == len(cohort.records) and np.array_equal(
-        *(np.sort(_digests(own.records, cohort.records.values.shape[1])) for own in (trial, cohort))
-    )
+    digests = (np.sort(_digests(own.records, cohort.records.values.shape[1])) for own in (trial, cohort))
+    is_same_file = len(trial.records) == len(cohort.records) and np.array_equal(next(digests), next(digests))
     if is_same_file or shared.mean() > 0.9:
         return replace(cohort, issues=(*cohort.issues, *_about_same_file(sources[1])))
     if not shared.any():

@@ -179,7 +179,9 @@ def _pairings(trial: Column, cohort: Column) -> Iterator[Option]:
         [label for key, label in one.labels.items() if key not in other.labels]
         for one, other in ((trial, cohort), (cohort, trial))
     )
-    pairs = sorted(product(ours, theirs), key=lambda pair: -SequenceMatcher(None, *map(label_key, pair)).ratio())
+    pairs = sorted(
+        product(ours, theirs), key=lambda pair: -SequenceMatcher(None, label_key(pair[0]), label_key(pair[1])).ratio()
+    )
     for own, other in pairs[:_MOST_PAIRINGS]:
         recoded = cohort.source.recoding(cohort.source.setup, cohort.name, {other: own})
         yield Option(f"In '{cohort.name}', the cohort's '{other}' is the trial's '{own}'", recoded)

@@ -33,7 +33,7 @@ def mediators(trial: Records, cohort: Records) -> Iterator[int]:
         trial[np.flatnonzero(trial.has_after())[subsample(trial.has_after().sum(), _MOST_PATIENTS)]],
         cohort[rows],
     )
-    until = min(np.quantile(own.after, 0.75) for own in (trial, cohort))
+    until = min(float(np.quantile(own.after, 0.75)) for own in (trial, cohort))
     known = [_features(np.column_stack([own.values, own.before])) for own in (trial, cohort)]
     shown, error = _effect(trial, until, known[0])
 

@@ -46,7 +46,7 @@ def join_periods(rows: Records, patient: Ints, *, until_switch: bool) -> Joined:
     unswitched = followed & before_any(np.abs(arm - arm[firsts][owner]) > 0)
     last = firsts + np.bincount(owner, unswitched if until_switch else followed).astype(int) - 1
     # Starts that count from day 1 are no late entry.
-    entry = start[firsts] if np.any(start[firsts] > min(slack(start, stop), np.nanmin(start))) else None
+    entry = start[firsts] if np.any(start[firsts] > np.minimum(slack(start, stop), np.nanmin(start))) else None
     records = replace(rows[order[firsts]], after=stop[last], event=event[last], entry=entry)
     switches = start[followed & ~unswitched & np.roll(unswitched, 1)]
     return Joined(records, order[firsts], switches, len(np.unique(owner[at_risk & ~followed])))

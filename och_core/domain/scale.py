@@ -73,7 +73,8 @@ class Scale:
             return np.array(self.levels) if self.is_discrete else np.linspace(self.low, self.high, _GRID_POINTS)
         # Each bound has a narrow cell of its own, and the other cells grow with their distance from the bulk.
         (middle, width), inner = self.bulk, np.array([self.low + 2 * self.heap_width, self.high - 2 * self.heap_width])
-        steps = np.linspace(*np.arcsinh((inner - middle) / width), _GRID_POINTS - 2)
+        first, last = np.arcsinh((inner - middle) / width)
+        steps = np.linspace(first, last, _GRID_POINTS - 2)
         return np.concatenate([[self.low], middle + width * np.sinh(steps), [self.high]])
 
     @once

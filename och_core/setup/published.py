@@ -35,7 +35,7 @@ def _kept(figures: Any) -> Figures:
     """As plain values, which a set-up's file can hold."""
     if hasattr(figures, "items"):
         return {label: _kept(share) for label, share in figures.items()}
-    if isinstance(figures, Real) and not isinstance(figures, bool) and abs(figures) < math.inf:
+    if isinstance(figures, Real) and not isinstance(figures, bool) and -math.inf < figures < math.inf:
         return int(figures) if isinstance(figures, Integral) else float(figures)
     is_several = isinstance(figures, Iterable) and not isinstance(figures, str | bytes)
     return tuple(map(_kept, several(figures))) if is_several else cell(figures)
@@ -133,7 +133,8 @@ class Result(_AsPrinted):
     def as_text(self) -> Self:
         """With each figure as a paper would print it."""
         cells: dict[str, Any] = {name: tuple(map(cell, getattr(self, name))) for name in _PAIRS}
-        return replace(self, **cells, **{name: cell(getattr(self, name)) for name in (*ESTIMATE_FORMS, "time")})
+        cells |= {name: cell(getattr(self, name)) for name in (*ESTIMATE_FORMS, "time")}
+        return replace(self, **cells)
 
     def _cells(self) -> tuple[object, ...]:
         return astuple(self.as_text())

@@ -119,7 +119,7 @@ class Endings:
 
     def _about_blank_times(self) -> Iterator[Issue]:
         source, name, first, count = self.clock.source, self.clock.measured, self._first, int(self._lacks_end.sum())
-        with_event = np.sum(np.isnan(first.time) & (first.event > 0)) / max(np.sum(first.event > 0), 1)
+        with_event = np.sum(np.isnan(first.time) & (first.event > 0)) / max(int(np.sum(first.event > 0)), 1)
         if source.columns.follow_up_ends or count <= (with_event + _MORE_OFTEN_BLANK) * np.sum(first.event == 0):
             return
         options = [
