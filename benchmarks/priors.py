@@ -16,7 +16,7 @@ from och_core.estimators import trial_only
 from och_core.estimators.robust import hypotheses, priors
 from och_core.estimators.survival import priors as of_times
 
-TABLES: tuple[dict[Any, float], ...] = (priors.SD, hypotheses.SD, hidden.SD, trial_only.SD, of_times.SD)
+MODULES = (priors, hypotheses, hidden, trial_only, of_times)
 Case = tuple[Callable[..., list[Row]], tuple[Any, ...]]
 
 
@@ -32,7 +32,8 @@ def cases(folder: Path | None) -> Iterator[Case]:
 
 def score(factor: float, term: str, scorer: Callable[..., list[Row]], arguments: tuple[Any, ...]) -> list[Row]:
     with ExitStack() as stack:
-        for table in TABLES:
+        # Looked up here, since a worker would be sent copies of the tables.
+        for table in (module.SD for module in MODULES):
             stack.enter_context(
                 patch.dict(table, {name: factor * sd for name, sd in table.items() if term in ("", name)})
             )

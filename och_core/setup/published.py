@@ -35,7 +35,7 @@ def _kept(figures: Any) -> Figures:
     """As plain values, which a set-up's file can hold."""
     if hasattr(figures, "items"):
         return {label: _kept(share) for label, share in figures.items()}
-    if isinstance(figures, Real) and not isinstance(figures, bool) and -math.inf < figures < math.inf:
+    if isinstance(figures, Real) and not isinstance(figures, bool) and math.isfinite(figures):
         return int(figures) if isinstance(figures, Integral) else float(figures)
     is_several = isinstance(figures, Iterable) and not isinstance(figures, str | bytes)
     return tuple(map(_kept, several(figures))) if is_several else cell(figures)
