@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.four_outcomes import four_outcomes
@@ -66,6 +67,8 @@ def test_the_consult_the_handout_the_note_and_the_list_agree_on_who_shows_a_verd
     trial, cohort = clinic.tables(0, 240, 1_500)
     rng = np.random.default_rng(0)
     trial = trial.assign(week_12=trial["week_0"] + rng.normal(0, 1, len(trial)))
+    # Each patient twice, once on each arm, so that not even chance shows an effect.
+    trial = pd.concat([trial.assign(arm="Placebo"), trial.assign(arm="Drug")], ignore_index=True)
     helped = 0.4 * np.maximum(cohort["age"] - 60, 0) * (cohort["arm"] == "Drug")
     cohort = cohort.assign(week_12=cohort["week_0"] - helped + rng.normal(0, 1, len(cohort)))
     model = fit(clinic.study(trial, cohort, rules=["age above 60"], higher_is_better=False))
