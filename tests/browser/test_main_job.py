@@ -61,7 +61,9 @@ def test_from_two_files_to_a_patient_and_back_after_a_restart(visit, server, tmp
         expect(consult.locator(".lane")).to_contain_text([re.compile(rf"\b{count}\b") for count in counts])
         expect(consult.locator(".lane")).to_contain_text(["waiting", "cleaning"], ignore_case=True)
         expect(consult.locator(".status")).to_contain_text(re.compile("N.qualifying.teeth above 14"))
-        lower = re.search(r"([\d.]+) mm lower on cleaning", consult.locator(".headline").inner_text())[1]
+        lower = re.search(
+            r"Cleaning does better.*\s+About ([\d.]+) mm lower", consult.locator(".headline").inner_text()
+        )[1]
         assert abs(float(lower) + answer.effect.value[0]) < 0.011
 
     shows_the_cores_figures(visitor)

@@ -9,6 +9,14 @@ from pathlib import Path
 
 from dashboard import cli, server
 
+# Looking holds every object, so a collection at that moment would free nothing.
+LOOKING = threading.Lock()
+
+
+def collect(collect=gc.collect):
+    with LOOKING:
+        return collect()
+
 
 def announce_writing(event, arguments):
     is_file = event == "open" and not isinstance(arguments[0], int) and arguments[0] != os.devnull
@@ -32,12 +40,14 @@ def answer(question=Path("question")):
     while True:
         time.sleep(0.1)
         if question.exists():
-            print("Held by", sorted(set(holders(question.read_text("utf-8")))), flush=True)
+            with LOOKING:
+                print("Held by", sorted(set(holders(question.read_text("utf-8")))), flush=True)
             question.unlink()
 
 
 if __name__ == "__main__":
     server.SESSION_SECONDS = 1
+    gc.collect = collect
     sys.addaudithook(announce_writing)
     threading.Thread(target=answer, daemon=True).start()
     cli.main()
