@@ -63,6 +63,9 @@ def distinct_names(names: Sequence[str], labels: Mapping[str, str]) -> dict[str,
 
 def matching_columns(table: pd.DataFrame, name: str) -> list[Any]:
     """The columns that `name` can mean. An exact match hides looser ones."""
+    # Looked up first, since going through thousands of columns for each of them takes minutes.
+    if table.columns.inferred_type == "string" and table.columns.is_unique and name in table.columns:
+        return [name]
     columns = list(table.columns)
     return [c for c in columns if c == name] or [c for c in columns if name_key(c) == name_key(name)]
 
