@@ -132,9 +132,11 @@ def _restrain_streamlit() -> None:
     """Change what Streamlit has no setting for."""
     from starlette.formparsers import MultiPartParser
     from streamlit import config, net_util
+    from streamlit.runtime.scriptrunner import script_runner
     from streamlit.web.server import server
 
     from dashboard.expiry import ExpiringSessions
+    from dashboard.shared_state import SharedState
 
     # Past this size, the web framework would write an upload to a temporary file.
     _replace(MultiPartParser, "spool_max_size", 2 * MAX_FILE_BYTES)
@@ -144,6 +146,7 @@ def _restrain_streamlit() -> None:
     _replace(net_util, "get_external_ip", _no_address)
     _replace(net_util, "get_internal_ip", _no_address)
     _replace(server, "MemorySessionStorage", ExpiringSessions)
+    _replace(script_runner, "SafeSessionState", SharedState)
 
 
 def _replace(owner: object, name: str, value: object) -> None:

@@ -79,6 +79,11 @@ class Guide:
         expect(self.page.get_by_test_id("stPopoverBody")).to_be_visible()
         expect(self.page.locator("[class*=st-key-][class*=-shut]")).to_have_count(0)
         self.name(label, text)
+        self.shut()
+
+    def shut(self):
+        """Streamlit opens a popover again if it is shut before the server has heard that it was opened."""
+        self.visitor.settle()
         self.page.keyboard.press("Escape")
         self.visitor.settle()
 

@@ -35,7 +35,7 @@ def test_a_trial_and_a_tumour_bank(visitor):
 
     page.locator(".st-key-values-er button:visible").first.click()
     expect(page.get_by_role("textbox", name="Cut the cohort's er")).to_have_value(BANDS["er"])
-    page.keyboard.press("Escape")
+    guide.shut()
 
     guide.next()
     guide.column("Exclude patients whose", "nodes")

@@ -5,15 +5,17 @@ import json
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import pytest
+from streamlit.runtime.state import SessionState
 
 from dashboard import expiry, server
 from dashboard.launch import Launch
+from dashboard.shared_state import SharedState
 from och_core import InputError
 
 PROMISED = {
@@ -60,6 +62,7 @@ server.serve(launch.Launch(), server.LOOPBACK, 8501, [], open_browser=False)
 print(json.dumps({
     "settings": {name: option.value for name, option in config.get_config_options().items()},
     "look-ups": [net_util.get_external_ip.__name__, net_util.get_internal_ip.__name__],
+    "state of a run": sys.modules["streamlit.runtime.scriptrunner.script_runner"].SafeSessionState.__name__,
     "imported for help": light,
     "imported to listen": sorted(sys.modules),
 }))
@@ -93,6 +96,17 @@ def test_no_config_file_or_variable_undoes_a_promise(resolved):
 
 def test_the_server_has_no_way_left_to_look_up_its_address(resolved):
     assert resolved["look-ups"] == ["_no_address"] * 2
+
+
+def test_runs_of_one_session_take_turns_with_its_state_and_hold_up_no_other(resolved):
+    assert resolved["state of a run"] == SharedState.__name__
+    state = SessionState()
+    older, newer, stranger = (SharedState(one, lambda: None) for one in (state, state, SessionState()))
+    with ThreadPoolExecutor() as pool, older.query_params():
+        waiting = pool.submit(newer.__setitem__, "age", 80)
+        pool.submit(stranger.__setitem__, "age", 50).result(timeout=30)
+        assert wait([waiting], timeout=0.2).not_done and "age" not in state
+    assert (older["age"], stranger["age"]) == (80, 50)
 
 
 def test_the_port_opens_before_the_numerical_stack_is_imported(resolved):
