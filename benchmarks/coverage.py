@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, ndtr
 
 from benchmarks.harness import Row, print_table, score_all
 from och_core import Study, fit
@@ -58,9 +58,41 @@ def yes_or_no(seed: int) -> Case:
     return study, cohort[:PATIENTS], np.mean(risk(x, 1, frailties) - risk(x, 0, frailties), axis=0)
 
 
+def clustered(is_yes_or_no: bool, seed: int) -> Case:
+    """Each file has 12 practices of unequal size. The trial randomises whole ones, and the cohort's have habits."""
+    rng = np.random.default_rng([6, seed])
+
+    def benefit(age: Floats) -> Floats:
+        return 0.5 - 0.01 * (age - 55)
+
+    def table(count: int, oldest: int, shares_treated: Floats) -> pd.DataFrame:
+        age, practice = rng.uniform(40, oldest, count), rng.choice(12, count, p=rng.dirichlet(np.full(12, 5)))
+        arm = 1 * (rng.random(count) < shares_treated[practice])
+        y = rng.normal(0.02 * (age - 55) - arm * benefit(age) + rng.normal(0, 0.4, 12)[practice], np.sqrt(0.84))
+        return pd.DataFrame({"age": age, "practice": practice, "arm": arm, "y": 1 * (y > 0) if is_yes_or_no else y})
+
+    trial, cohort = table(600, 65, np.arange(12) % 2.0), table(3_000, 85, rng.uniform(0.1, 0.9, 12))
+    study = Study(
+        trial,
+        cohort,
+        treatment="arm",
+        control=0,
+        treated=1,
+        covariates=["age"],
+        outcome="y",
+        cluster="practice",
+        rules=["age above 65"],
+    )
+    age = cohort["age"].to_numpy()[:PATIENTS]
+    untreated = 0.02 * (age - 55)
+    return study, cohort[:PATIENTS], ndtr(untreated - benefit(age)) - ndtr(untreated) if is_yes_or_no else -benefit(age)
+
+
 CASES: dict[str, Callable[[int], Case]] = {
     "The depression example: a current score, whole numbers": depression,
     "Yes/no with one time step; the frail are treated more": yes_or_no,
+    "12 clusters, a score": partial(clustered, False),
+    "12 clusters, yes/no": partial(clustered, True),
     "Cohort of 50,000, trial of 5,000, the paper's surfaces": partial(large, "sum", 5_000),
     "Cohort of 50,000, trial of 5,000, steps": partial(large, "steps", 5_000),
     "Cohort of 50,000, trial of 200, steps": partial(large, "steps", 200),
