@@ -76,16 +76,11 @@ class Surfaces:
 def fit_surfaces(basis: Basis, cohort: Sample, correction: Correction, profile: Profile) -> Surfaces:
     risk = Risk.learn(basis, cohort) if profile.scale.type == "binary" else None
     tally = Tally(basis, correction.cohort, risk.relative_noise if risk else None)
-    return surfaces_of(basis, tally, risk, correction.hidden, clustering(correction.cohort), profile)
-
-
-def surfaces_of(
-    basis: Basis, tally: Tally, risk: Risk | None, hidden: Floats | None, design_effect: float, profile: Profile
-) -> Surfaces:
+    design_effect = clustering(correction.cohort)
     modifiers = priors.effect_shapes(basis, priors.effect_scales(risk, np.eye(basis.size)[0]))
 
     def regress_both(control: Sums, treated: Sums, guide: Floats | None) -> Posterior:
-        fitted = regress_arms(control, treated, basis, guide, modifiers, hidden)
+        fitted = regress_arms(control, treated, basis, guide, modifiers, correction.hidden)
         for at, arm in zip((0, len(control.moment)), (control, treated), strict=True):
             fitted.covariance[at, at] += (design_effect - 1) * fitted.noise / arm.gram[0, 0]
         return fitted
