@@ -15,7 +15,7 @@ from och_core.building.sources import Source
 from och_core.building.top_coding import top_of
 from och_core.clues.balance import FAR_BEYOND_CHANCE, chance_of_imbalance
 from och_core.clues.baselines import baselines_of
-from och_core.clues.censoring import event_columns, events_of
+from och_core.clues.misfits import likely_events
 from och_core.domain.labels import is_number, label_key, matching_columns, name_key
 from och_core.domain.records import Records
 from och_core.reading import open_questions
@@ -118,8 +118,12 @@ def about_measures(sources: Sequence[Source], are_numbers: bool) -> Iterator[Iss
     """A baseline of another measure, and a censored time that is used as an ordinary number."""
     trial, setup, outcome = sources[0], sources[0].setup, sources[0].columns.column or ""
     survey, time = trial.survey, trial.column(outcome).name
-    for text in clues.about_censoring(survey, time) if are_numbers else ():
-        events = [str(found[0].name) for found in events_of(survey[time], event_columns(survey))[:1]]
+    used = setup.used_columns(trial.side, trial.index)
+    explained = {found for name in used for found in matching_columns(trial.table, name)}
+    # What was also measured before treatment is a score, however its values lie.
+    explained -= set() if trial.columns.baseline or trial.file.before else {time}
+    for text in clues.about_censoring(survey, time, explained) if are_numbers else ():
+        events = [str(column.name) for column in likely_events(survey, time, explained)[:1]]
         options = (Option(f"'{name}' says who had the event", _choosing(sources, "event", name)) for name in events)
         key, hint = f"censoring: {outcome}", "Give event and horizon."
         as_is = f"'{outcome}' is an ordinary number"

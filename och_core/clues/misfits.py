@@ -1,6 +1,6 @@
 """Warnings that a column is not what it was chosen as."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from och_core.clues.changes import is_change, is_named_a_change
 from och_core.clues.column import Column
 from och_core.clues.scales import could_share_a_scale, go_together
 from och_core.clues.survey import Survey
+from och_core.clues.unnamed_censoring import ends_follow_up, events_by_values
 
 _HIDES_EFFECT = "A covariate that treatment has changed hides the effect, and must be left out."
 _KEEP = "If it was known beforehand, keep it"
@@ -77,20 +78,36 @@ def _is_another_measure(survey: Survey, outcome: Column, baseline: Column) -> bo
     return not could_share_a_scale(baseline, outcome) or (both_name_a_measure and is_unrelated)
 
 
-def about_censoring(survey: Survey, outcome: Any) -> Iterator[str]:
+def likely_events(survey: Survey, outcome: Any, explained: Collection[Any] = ()) -> list[Column]:
+    """The columns that may say whether the outcome ended in an event. Values alone accuse none that is `explained`."""
+    time = survey[outcome]
+    if named := events_of(time, event_columns(survey)):
+        return [column for column, _, _ in named]
+    return [] if outcome in explained else events_by_values(time, _others(survey, time, explained))
+
+
+def _others(survey: Survey, time: Column, explained: Collection[Any]) -> list[Column]:
+    return [column for column in survey if column is not time and column.name not in explained]
+
+
+def about_censoring(survey: Survey, outcome: Any, explained: Collection[Any] = ()) -> Iterator[str]:
     """An outcome that looks like a censored time, and is used as an ordinary number."""
     time = survey[outcome]
     harm = (
         "Used as an ordinary number, a patient whose follow-up ended counts as having had the event that day, and "
         "the result is wrong."
     )
-    if events := events_of(time, event_columns(survey)):
-        event = events[0][0].name
+    if events := likely_events(survey, outcome, explained):
+        event = events[0].name
         yield (
             f"'{outcome}' looks like a time to an event, with '{event}' saying whether it happened. {harm} "
             f"Give '{event}' as its event column."
         )
-    elif is_named_as_survival(time) or (is_time(time) and ends_together(time)):
+    elif (
+        is_named_as_survival(time)
+        or (is_time(time) and ends_together(time))
+        or ends_follow_up(time, _others(survey, time, explained))
+    ):
         yield (
             f"'{outcome}' looks like a time to an event. {harm} Unless every patient had the event, give the "
             "column that says who did."

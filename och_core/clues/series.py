@@ -40,8 +40,8 @@ def _hinted(meanings: Mapping[Hashable, Meaning]) -> dict[Hashable, Meaning]:
 
     def is_borne_out(one: Meaning) -> bool:
         others = len(times[one.measure]) - ((one.when, one.visit) in times[one.measure])
-        # A long run of V1, V2, ... is a program's names for columns that had none.
-        return others > 0 and (one.measure != "" or others <= _MOST_COUNTED_VISITS)
+        # A run of V1, V2, ... that is long, or is the whole table, is a program's names for columns that had none.
+        return others > 0 and (one.measure != "" or others <= min(_MOST_COUNTED_VISITS, len(meanings) - 2))
 
     borne_out = {name: next(filter(is_borne_out, (*ones, *glued_visit(name))), None) for name, ones in possible.items()}
     return {name: one for name, one in borne_out.items() if one}
