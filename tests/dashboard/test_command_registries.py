@@ -19,9 +19,12 @@ TIMES = {"outcome": "days", "event": "died", "horizon": 730}
 
 @pytest.fixture
 def settled(och):
-    """The study once each of these answers has been given in turn, before which it must have been refused."""
+    """The study once each of these answers has been given in turn, before which it must have been refused.
 
-    def run(name, options, *meanings, cohort=None):
+    The file that the command then writes must give the right result.
+    """
+
+    def run(name, options, *meanings, cohort=None, then="", is_right=True):
         paths = []
         for path, content in map(faults.file, (f"{name}_trial", f"{cohort or name}_cohort")):
             Path(path).write_bytes(content)
@@ -31,8 +34,10 @@ def settled(och):
             refused = och(command)
             assert refused.code == 1, f"Nothing was asked about {meaning!r}"
             command += f" {answer(refused, meaning)}"
-        accepted = och(command)
+        accepted = och(f"{command} {then} -o study.och")
         assert accepted.code == 0, accepted.err
+        if is_right:
+            faults.assert_right(name, load("study.och"))
         return Setup.load("setup.toml").study(*paths)
 
     return run
@@ -80,7 +85,8 @@ def test_a_row_for_each_kind_of_event(settled):
 
 
 def test_a_time_with_its_censoring_among_other_measures(settled):
-    study = settled("adtte", "--outcome AVAL", "Keep only 'OS'", "who had the event", "is in days")
+    meanings = "Keep only 'OS'", "who had the event", "is in days"
+    study = settled("adtte", "--outcome AVAL", *meanings, then="--horizon 730")
     assert study.trial.event.sum() == len(faults.table("adtte_trial").query("PARAMCD == 'OS' and CNSR == 0"))
 
 
@@ -112,7 +118,8 @@ def test_clusters(settled):
 
 @pytest.mark.parametrize("name", ["imputed_spss", "imputed_mice"])
 def test_stacked_imputations(settled, name):
-    assert len(settled(name, SCORE, "only one copy", cohort="score").trial) == 120
+    settled(name, SCORE, "Restore the original rows", cohort="score")
+    assert len(settled(name, SCORE, "only one copy", cohort="score", is_right=False).trial) == 120
 
 
 def test_the_trials_patients_are_left_out_of_the_cohort(settled):

@@ -7,11 +7,9 @@ from lifelines import AalenJohansenFitter
 
 from dashboard import edits
 from dashboard.steps import step_of
-from och_core import Goal, InputError
+from och_core import InputError
 from tests import faults
 from tests.dashboard.driving import Page, loaded, session_of
-
-WOMAN = {"age": 55, "sex": "F"}
 
 
 def chosen(trial, cohort=None, outcome="days"):
@@ -39,6 +37,12 @@ def fitted(workspace):
     return workspace.current.model
 
 
+def right(name, workspace):
+    """The study, whose fit gives the right result."""
+    faults.assert_right(name, fitted(workspace))
+    return workspace.draft.study()
+
+
 def assert_same_patients(study, clean, sides=("trial", "cohort")):
     for side in sides:
         ours, theirs = getattr(study, side), getattr(clean, side)
@@ -48,7 +52,7 @@ def assert_same_patients(study, clean, sides=("trial", "cohort")):
 
 @pytest.mark.parametrize(("name", "patients"), [("periods_anonymous", 700), ("periods_subject", 650)])
 def test_a_patients_periods_are_joined(name, patients):
-    study = answered(chosen(name), "Join the trial's", "Join the cohort's").workspace.draft.study()
+    study = right(name, answered(chosen(name), "Join the trial's", "Join the cohort's").workspace)
     assert_same_patients(study, chosen("tte").draft.study(), ["trial"])
     assert (len(study.cohort), study.cohort.event.sum()) == (patients, faults.table(f"{name}_cohort")["died"].sum())
 
@@ -68,7 +72,7 @@ def test_the_patients_are_those_of_the_clean_twin(name, outcome, buttons, twin):
     if buttons:
         answered(workspace, *buttons)
     assert_same_patients(
-        workspace.draft.study(), chosen(twin, outcome=outcome.replace("end_date", "days")).draft.study()
+        right(name, workspace), chosen(twin, outcome=outcome.replace("end_date", "days")).draft.study()
     )
 
 
@@ -93,13 +97,14 @@ def test_survivors_without_a_time_are_kept(twin):
     workspace = chosen(f"{twin}_blank_time")
     page = Page(session_of(workspace), "outcomes")
     assert "When did their follow-up end?" in page.text and "Trial: last contact" in " ".join(page.in_view)
-    study, clean = page.set("Trial: a blank time means", 1_000).workspace.draft.study(), chosen(twin).draft.study()
+    page.set("Trial: a blank time means", 1_000)
+    study, clean = right(f"{twin}_blank_time", workspace), chosen(twin).draft.study()
     assert (len(study.trial), len(study.cohort)) == (len(clean.trial), len(clean.cohort))
     assert study.unadjusted.difference == pytest.approx(clean.unadjusted.difference, abs=0.005)
 
 
 def test_a_row_for_each_kind_of_event():
-    study = answered(chosen("two_events_long"), "Keep only '2' in 'etype'").workspace.draft.study()
+    study = right("two_events_long", answered(chosen("two_events_long"), "Keep only '2' in 'etype'").workspace)
     deaths = faults.table("two_events_long_trial").query("etype == 2")
     assert (len(study.trial), study.trial.event.sum()) == (len(deaths), deaths["status"].sum())
 
@@ -107,19 +112,19 @@ def test_a_row_for_each_kind_of_event():
 def test_censoring_in_a_cdisc_file():
     page = answered(chosen("adtte", outcome="AVAL"), "Keep only 'OS'", "'AVAL' is in days")
     survival = faults.table("adtte_trial").query("PARAMCD == 'OS'")
-    assert page.workspace.draft.study().trial.event.sum() == (survival["CNSR"] == 0).sum()
+    assert right("adtte", page.workspace).trial.event.sum() == (survival["CNSR"] == 0).sum()
 
 
 def test_clusters_widen_the_interval_to_hold_no_effect():
     page = answered(chosen("cluster", outcome="score"), "Allow for the trial's clusters")
     assert "Trial: clusters" in page.in_view and "Cohort: clusters" not in page.in_view
     assert "the trial's 12 clusters in 'cluster'" in page.go("fit").text
-    low, high = fitted(page.workspace).effect_interval(WOMAN)
-    assert low[0] < 0 < high[0]
+    right("cluster", page.workspace)
 
 
 @pytest.mark.parametrize("name", ["imputed_spss", "imputed_mice"])
 def test_stacked_imputations_count_once(name):
+    right(name, answered(chosen(name, "score", "score"), "Restore the original rows").workspace)
     assert len(answered(chosen(name, "score", "score"), "Keep only one copy").workspace.draft.study().trial) == 120
 
 
@@ -128,6 +133,7 @@ def test_the_trials_patients_are_left_out_of_the_cohort():
     assert_same_patients(workspace.draft.study(), chosen("overlap_clean", outcome="score").draft.study())
     (notes,) = Page(session_of(workspace), "fit").app.expander
     assert notes.proto.expanded and "Left out 300 patients" in notes.markdown[0].value
+    right("overlap_clean", workspace)
 
 
 @pytest.mark.filterwarnings("ignore:Tied event times")
@@ -138,13 +144,13 @@ def test_other_deaths_compete():
     drug = faults.table("competing_trial").query("arm == 'Drug'")
     curve = AalenJohansenFitter(seed=0).fit(drug["days"], drug["status"], event_of_interest=1).cumulative_density_
     assert f"it was {curve.loc[:730.5].iloc[-1, 0]:.0%} (cumulative incidence" in page.text
-    free = fitted(page.workspace).survival(WOMAN | {"age": 80}).control[0, -1]
-    assert 1 - free == pytest.approx(0.48, abs=0.06)
+    right("competing", page.workspace)
 
 
 def test_nobody_is_at_risk_before_entry():
     page = answered(chosen("entry"), "at risk only from 'entry_day'")
     assert page.control("Cohort: came under observation").value == "entry_day"
+    right("entry", page.workspace)
     assert fitted(page.workspace).evidence.hull.verdict == "passed"
     assert page.set("Cohort: came under observation", None).workspace.draft.unsettled
 
@@ -159,6 +165,7 @@ def test_the_first_of_two_events_and_numbers_cut_into_bands():
         trial["size"].between(*ends).sum() for ends in ((0, 20), (21, 50), (51, 999))
     ]
     assert "or 'death' at 'dtime' if that came first" in page.go("fit").text
+    right("composite_bands", page.workspace)
     assert page.go("data").click("Undo").setup.trial.bands == ()
 
 
@@ -167,20 +174,19 @@ def test_a_baseline_that_treatment_has_moved():
     assert page.setup.baseline is None
     assert "Question." in page.set("Trial: outcome before", "y1_score").text
     page.click("Do not use 'y1_score'")
-    assert fitted(page.workspace).effect(WOMAN)[0] == pytest.approx(7, abs=1.5)
+    right("late_baseline", page.workspace)
 
 
 def test_events_over_time_at_risk_are_a_rate():
     page = answered(chosen("exposure", outcome="exacerbations"), "as a rate over 'person_years'")
     assert "Cohort: time at risk, if events are counted" in page.in_view
-    low, high = fitted(page.workspace).effect_interval(WOMAN)
-    assert low[0] < 0 < high[0]
+    right("exposure", page.workspace)
 
 
 @pytest.mark.parametrize("cohort", ["age300_decimal", "age90plus"])
 def test_an_age_of_90_or_more(cohort):
     page = answered(chosen("age", cohort, "score"), "It is 90 or more")
-    ages = np.sort(page.workspace.draft.study().cohort.values[:, 0])
+    ages = np.sort(right("age", page.workspace).cohort.values[:, 0])
     np.testing.assert_allclose(ages, np.sort(faults.table("age_cohort")["age"].clip(upper=90)), atol=1)
     assert page.go("data").click("Undo").workspace.draft.unsettled
 
@@ -188,8 +194,7 @@ def test_an_age_of_90_or_more(cohort):
 def test_a_heap_at_zero():
     workspace = chosen("cost", outcome="cost")
     assert "logarithm" not in Page(session_of(workspace), "outcomes").text
-    chances = fitted(workspace).chance(WOMAN, Goal("at most", 0))
-    assert [chance.value[0] for chance in chances] == pytest.approx([0.40, 0.60], abs=0.08)
+    right("cost", workspace)
 
 
 def test_a_harm_that_nobody_in_the_trial_had():
@@ -198,6 +203,7 @@ def test_a_harm_that_nobody_in_the_trial_had():
     )
     page.set("This outcome is", "harm").set("Which is better", "lower")
     assert "None of 400" in page.go("fit").text and len(page.fit().outcomes) == 2
+    right("harm_none", page.workspace)
 
 
 def test_the_page_asks_which_word_is_better():
@@ -208,6 +214,7 @@ def test_the_page_asks_which_word_is_better():
     assert page.control("Which is better").options[1] == "improved"
     assert "favours Drug" in page.set("Which is better", "higher").go("fit").text
     assert page.setup.outcomes[0].better_word == "improved"
+    right("words", workspace)
 
 
 def test_a_date_that_only_some_have_is_taken_as_that_of_an_event():
