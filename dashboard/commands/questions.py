@@ -78,6 +78,8 @@ class Asker:
             prefix = outcome_prefix(self.setup, place.outcome or 0)
             yield "Put them in order", [("--outcome-levels", f"{prefix}LOWEST,...,HIGHEST")]
             yield "Count some as yes", [("--outcome-yes", f"{prefix}LABELS")]
+        elif place.control == "names" and place.column is None:
+            yield "", [("--competing-name", f"{outcome_prefix(self.setup, place.outcome or 0)}NAME")]
         elif place.control == "names":
             yield "Name each code, such as sex:1=Male", [("--code-name", f"{place.column}:CODE=NAME")]
         elif place.side == "cohort" and place.control != "adjust" and "has no column" in issue.text:

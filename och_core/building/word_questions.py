@@ -3,12 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from och_core.clues.censoring import names_death
 from och_core.clues.words import phrase
 from och_core.domain.covariates import Covariate
 from och_core.domain.follow_up import TIME_UNITS, may_be_welcome
 from och_core.domain.labels import is_number, label_key
 from och_core.domain.profile import Profile
+from och_core.errors import quoted
 from och_core.setup.issues import NAMES, Issue, Option, Place, ask
+from och_core.setup.parts import SIDES
 from och_core.setup.plain import PlainSetup
 
 _SEX = re.compile(r"\b(sex[eo]?|gender|geschlecht|sesso|geslacht)\b")
@@ -50,11 +53,27 @@ def for_profile(setup: PlainSetup, profile: Profile, index: int) -> Iterator[Iss
         options = (
             Option(f"'{name}' is in {unit}", setup.with_outcome(index, "trial", time_unit=unit)) for unit in TIME_UNITS
         )
-        yield Issue("question", Place("horizon", outcome=index), f"In which unit is the time '{name}'?", tuple(options))
+        yield Issue("question", Place("horizon", outcome=index), f"In which unit is '{name}'?", tuple(options))
+    if profile.follow_up is not None and profile.follow_up.has_competing:
+        yield from _for_competing(setup, index, profile.follow_up.competing_words)
     if profile.scale.type == "binary" and all(map(is_number, levels)):
         yield from _for_codes(setup, name, levels, Place("names", outcome=index, column=name))
     for covariate in profile.covariates:
         yield from for_covariate(setup, covariate)
+
+
+def _for_competing(setup: PlainSetup, index: int, words: str) -> Iterator[Issue]:
+    """Unnamed, it is shown as a death, although it may be a transplant or a discharge."""
+    outcome = setup.outcomes[index]
+    files = [outcome.columns(side) for side in SIDES]
+    marks = [*(value for own in files for value in own.competing_values)]
+    marks += [further.event for own in files for further in own.further_events if further.competes]
+    if marks and not outcome.competing_name.strip() and not all(map(names_death, marks)):
+        text = (
+            f"What is the competing event, {quoted(dict.fromkeys(marks))}? Name it, or a patient will read '{words}'."
+        )
+        option = Option(f"The competing event is {words}", setup.with_outcome(index, competing_name=words))
+        yield Issue("question", Place("names", outcome=index), text, (option,), "The keyword is competing_name.")
 
 
 def for_covariate(setup: PlainSetup, covariate: Covariate) -> Iterator[Issue]:

@@ -91,7 +91,7 @@ def test_a_time_with_its_censoring_among_other_measures(settled):
 
 
 def test_a_competing_death(settled):
-    study = settled("competing", STATUS, "The event is '1'", "--competing-value")
+    study = settled("competing", STATUS, "The event is '1'", "--competing-value", "--competing-name NAME")
     assert (study.cohort.event == COMPETING).sum() == (faults.table("competing_cohort")["status"] == 2).sum()
 
 

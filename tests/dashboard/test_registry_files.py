@@ -138,7 +138,7 @@ def test_the_trials_patients_are_left_out_of_the_cohort():
 
 @pytest.mark.filterwarnings("ignore:Tied event times")
 def test_other_deaths_compete():
-    page = answered(chosen("competing"), "The event is '1'", "'2' in 'status' is a competing")
+    page = answered(chosen("competing"), "The event is '1'", "'2' in 'status' is a competing", "is death from")
     assert page.control("Cohort: value for a competing").value == ["2"]
     assert "with a fall counted apart" in page.set("The competing event, in words", "a fall").go("fit").text
     drug = faults.table("competing_trial").query("arm == 'Drug'")

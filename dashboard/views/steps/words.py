@@ -19,7 +19,7 @@ _OF_OUTCOMES = {
 _OF_EVENTS = {
     "name": ("The event, in words", "such as recurrence or death"),
     "event_free": ("Without it, people are…", "such as alive and free of recurrence"),
-    "competing_name": ("The competing event, in words", "death from another cause"),
+    "competing_name": ("The competing event, in words", "such as a transplant"),
 }
 
 

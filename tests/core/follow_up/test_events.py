@@ -99,7 +99,8 @@ def test_a_further_value_is_asked_about_and_gives_the_cumulative_incidence(rival
     competing = asked.choosing("is a competing event")
     placebo = rivals[0][rivals[0]["arm"] == "Placebo"]
     theirs = CumIncidenceRight(placebo["days"].to_numpy(), placebo["died"].to_numpy())
-    assert competing.issues == ()
+    assert "What is the competing event" in competing.asked[0].text
+    assert competing.choosing("is death from").issues == competing.changed(competing_name="a transplant").issues == ()
     assert competing.study.profile.follow_up.has_competing
     assert 1 - competing.study.unadjusted.control.mean == pytest.approx(theirs.cinc[0][theirs.times <= 730][-1])
     assert competing.study.unadjusted.control.count == (placebo["died"] == 1).sum()

@@ -68,7 +68,7 @@ FAULTS = [
     ("adtte", None, TIMES | {"outcome": "AVAL", "event": "CNSR", "event_value": 0}, ["Keep only 'OS'", "only ends"]),
     ("dates_iso", None, DIED | {"outcome": "end_date"}, ["Count from 'start_date'"]),
     ("dates_early", None, DIED | {"outcome": "end_date"}, ["Count from 'start_date'"]),
-    ("competing", None, DIED | {"event": "status"}, ["The event is '1'", "is a competing event"]),
+    ("competing", None, DIED | {"event": "status"}, ["The event is '1'", "is a competing", "is death from"]),
     ("entry", None, DIED, ["at risk only from"]),
     ("late_baseline", None, {"outcome": "y3_score", "baseline": "y1_score"}, ["Do not use"]),
     ("exposure", None, {"outcome": "exacerbations"}, ["as a rate"]),
