@@ -10,10 +10,11 @@ from och_core.clues.timing import Meaning, When, glued_visit, meaning, numbers_i
 # Their numbers count things other than visits.
 _NOT_A_MEASURE = re.compile(
     r".?|pc|.*(item|question|attempt|dose|drug|trt|treat|group|arm|site|cent(er|re)|code|diag|dx|reading|column|var|"
-    r"feature|gene|cov|covariate|apgar|outcome|event|status|time)"
+    r"variable|feature|gene|cov|covariate|predictor|lab|analyte|apgar|outcome|event|status|time)"
 )
 _MOST_VISITS = 40
 _MOST_COUNTED_VISITS = 5
+_PAST_NINE = frozenset(range(7, 12))
 
 
 def read_names(labels: Mapping[Hashable, str]) -> dict[Hashable, Meaning]:
@@ -53,6 +54,9 @@ def _counted(meanings: Mapping[Hashable, Meaning]) -> dict[Hashable, Meaning]:
     numbers: dict[str, set[int]] = defaultdict(set)
     for measure, number in (reading for ones in readings.values() for reading in ones):
         numbers[measure].add(number)
+    # In a list that counts on from "x9" to "x10" and "x11", those are not visits 0 and 1 of "x1".
+    lists = {measure for measure, counted in numbers.items() if counted >= _PAST_NINE}
+    readings = {name: ones[:1] if ones and ones[0][0] in lists else ones for name, ones in readings.items()}
     times: dict[str, set[When | None]] = defaultdict(set)
     for known in meanings.values():
         times[known.measure].add(known.when)
