@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -87,6 +87,12 @@ def cut_into_bands(column: pd.Series, labels: Iterable[str], where: str) -> pd.S
     codes = np.where(np.isnan(numbers), -1, np.sum(steps, axis=0))
     categories = pd.Categorical.from_codes(codes, pd.Index(names), ordered=True).remove_unused_categories()
     return pd.Series(categories, index=column.index, name=column.name)
+
+
+def without_overflow(labels: Collection[str]) -> list[str]:
+    """All but the bands that `cut_into_bands` adds for numbers beyond the others."""
+    added = {f"{side} {label}" for side in ("below", "above") for label in labels}
+    return [label for label in labels if label not in added]
 
 
 def _is_past(numbers: np.ndarray, lower: Band, upper: Band, closed_above: bool) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from och_core.arrays import Floats
+from och_core.domain.bands import cut_into_bands, read_bands, without_overflow
 from och_core.domain.labels import as_number, is_number, label_key, label_text, labels_of
 from och_core.domain.numbers import holds_dates, holds_numbers, read_numbers
 from och_core.errors import InputError, InputWarning, quoted
@@ -64,6 +65,8 @@ class Covariate:
         found: list[float | None] = [self._look_up(value) if label_text(value) else UNKNOWN for value in values]
         found = [self._between(value) if at is None else at for value, at in zip(values, found, strict=True)]
         place = f"The column '{column.name}' of the {where}"
+        banded = self._in_bands([value for value, at in zip(values, found, strict=True) if at is None], place)
+        found = [banded.get(value) if at is None else at for value, at in zip(values, found, strict=True)]
         if strays := [value for value, position in zip(values, found, strict=True) if position is None]:
             self._refuse_unless_between(strays, place)
         self._warn_of_other_codes(values, place)
@@ -99,6 +102,26 @@ class Covariate:
         if self._amounts and self._amounts[0] < as_number(value) < self._amounts[1]:
             return float(np.interp(as_number(value), self._amounts, (0, 1)))
         return None
+
+    @once
+    def _bands(self) -> tuple[str, ...]:
+        """Its levels that are bands of numbers. If it has numbers as codes too, a number could mean either."""
+        labels = self.codes or self.levels
+        if self._spellings[True].keys() - set(map(label_key, labels)):
+            return ()
+        return tuple(read_bands(without_overflow(labels)))
+
+    def _in_bands(self, values: list[Any], place: str) -> dict[Any, int | None]:
+        """The position of the band in which each plain number lies."""
+        numbers = {value: as_number(value) for value in values if math.isfinite(as_number(value))}
+        if not (numbers and self._bands):
+            return {}
+        labels = cut_into_bands(pd.Series(list(numbers.values())), self._bands, place)
+        found = dict(zip(numbers, map(self._look_up, labels), strict=True))
+        if None not in found.values() and set(numbers.values()) <= set(range(len(self.levels) + 1)):
+            told = ", ".join(f"{number:g} is '{label}'" for number, label in zip(numbers.values(), labels, strict=True))
+            warnings.warn(f"{place} is read as amounts: {told}. If these are codes, use the words.", InputWarning, 2)
+        return found
 
     def _refuse_unless_between(self, strays: list[Any], place: str) -> None:
         """A number between two codes may be meant as a doubt between them."""

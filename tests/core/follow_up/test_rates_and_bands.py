@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from och_core import InputError
+from och_core import InputError, InputWarning
 from och_core.domain.bands import cut_into_bands, read_bands
+from och_core.domain.covariates import Covariate
 
 COUNTS = {"outcome": "attacks", "event": None, "horizon": None, "unit": ""}
 
@@ -98,3 +99,27 @@ def test_either_files_numbers_are_cut_into_the_others_bands(tables, files, side)
     assert (cut.asked, cut.study.profile.covariates[0].levels) == ([], tuple(labels))
     for sample, table in zip((cut.study.trial, cut.study.cohort), banded, strict=True):
         assert np.bincount(sample.values[:, 0].astype(int)).tolist() == table["age"].value_counts()[labels].tolist()
+
+
+SIZE = Covariate("size", "size", ("10-20", "21-50", "above 21-50"))
+
+
+def test_a_patients_number_is_placed_in_its_band():
+    read = SIZE.read(pd.Series([20, "35", "10-20", 80.5, None], name="size"), "list")
+    np.testing.assert_array_equal(read, [0, 1, 0, 2, np.nan])
+    renamed = Covariate("size", "size", ("small", "large"), codes=("<=20", ">20"))
+    assert renamed.read(pd.Series([20, 21]), "list").tolist() == [0, 1]
+
+
+def test_a_number_in_no_band_of_the_study_is_refused():
+    with pytest.raises(InputError, match="'5', which the study has never seen"):
+        SIZE.read(pd.Series([35, 5]), "list")
+
+
+def test_numbers_that_may_be_codes_of_bands():
+    ages = Covariate("age", "age", ("<40", "40-64", "65+"))
+    with pytest.warns(InputWarning, match="2 is '<40'"):
+        ages.read(pd.Series([1, 2, 3]), "list")
+    coded = Covariate("age", "age", ages.levels, aliases=(("1", 0), ("2", 1), ("3", 2)))
+    with pytest.raises(InputError, match="'9', which the study has never seen"):
+        coded.read(pd.Series([2, 9]), "list")
