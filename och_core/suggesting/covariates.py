@@ -57,7 +57,7 @@ def offer_covariates(
     """Every usable column of the trial that has no other role, best first. A few at most are sure."""
     roles = {treatment, outcome, baseline, guess_visit_column(trial), *taken}
     firsts = first_rows(trial)
-    arms = arm_numbers(trial, treatment, firsts)
+    arms = arm_numbers(trial, treatment)
     result = trial.get(outcome)
     # The score that a change starts from has no other role, and matters most.
     starts = [one.column for one in baselines_of(trial, result) if one.is_sure] if result and not baseline else []

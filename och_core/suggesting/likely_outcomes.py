@@ -78,7 +78,7 @@ def offer_outcomes(survey: Survey, treatment: str | None = None) -> list[Offer]:
     usable = [
         column for column in usable if column in ends or (column.kind != "other" and not _is_day_number(column, ends))
     ]
-    arms = arm_numbers(survey, treatment, firsts)
+    arms = arm_numbers(survey, treatment)
     candidates = [_candidate(survey, column, arms, firsts, events) for column in usable]
     partners = {name for one in candidates for name in (one.offer.baseline, one.offer.event)}
     likely = sorted((one for one in candidates if one.score > 0), key=lambda one: (-one.score, -one.visit))

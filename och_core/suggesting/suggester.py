@@ -21,7 +21,7 @@ from och_core.suggesting.likely_outcomes import offer_baselines, offer_events, o
 from och_core.suggesting.matching import counterpart, labels_in
 from och_core.suggesting.offers import Offer, sure
 from och_core.suggesting.treatments import arm_numbers, guess_arms, offer_treatments
-from och_core.suggesting.visits import first_rows, guess_patient, guess_visit_column, guess_visits
+from och_core.suggesting.visits import guess_patient, guess_visit_column, guess_visits
 
 Table: TypeAlias = pd.DataFrame | Survey
 
@@ -141,7 +141,7 @@ class Suggester:
         """Whether a column differs between the trial's arms, as nothing from before treatment does."""
         if name is None or name not in self.trial or not self._is_randomised:
             return False
-        arms = arm_numbers(self.trial, setup.treatment, first_rows(self.trial))
+        arms = arm_numbers(self.trial, setup.treatment)
         return chance_of_imbalance(self.trial[name], arms) < FAR_BEYOND_CHANCE
 
     def covariates(self, setup: Setup) -> list[Offer]:

@@ -16,6 +16,7 @@ from och_core.errors import quoted
 from och_core.limits import MAX_CATEGORIES
 from och_core.suggesting.matching import labels_in
 from och_core.suggesting.offers import Offer
+from och_core.suggesting.visits import first_of_patient
 
 _ASSIGNED = "arms?|random(i[sz](ed|ation))?|rando?|alloc(at(ed|ion))?|assign(ed|ments?)?|bras|brazo"
 _GIVEN = "treat(ed|ments?)?|trt(mt)?|tmt|ttt|tx|rx|intervention|interv|tratam(i?ento)|traitement|trattamento|behandlung"
@@ -180,8 +181,9 @@ def _control(column: Column, labels: dict[str, str]) -> str | None:
     return None
 
 
-def arm_numbers(survey: Survey, treatment: str | None, firsts: Ints) -> Ints:
+def arm_numbers(survey: Survey, treatment: str | None) -> Ints:
     """Each surveyed row's arm, for tests of balance. A patient's later rows are -1, so that each counts once."""
+    firsts = first_of_patient(survey)
     if treatment is None or treatment not in survey or survey[treatment].level_count > MAX_CATEGORIES:
         return np.full(len(firsts), -1)
     return np.where(firsts == np.arange(len(firsts)), survey[treatment].codes, -1)

@@ -84,8 +84,12 @@ def _order(label: str) -> float:
 
 def first_rows(survey: Survey) -> Ints:
     """For each surveyed row, the first one of the same patient. That is itself, except in a file of visits."""
-    identifier = _identifier(survey)
-    if not (identifier and guess_visit_column(survey)):
+    return first_of_patient(survey) if guess_visit_column(survey) else np.arange(len(survey.rows))
+
+
+def first_of_patient(survey: Survey) -> Ints:
+    """The same whatever a patient's rows are: visits, periods or kinds of event."""
+    if (identifier := _identifier(survey)) is None:
         return np.arange(len(survey.rows))
     patients = survey[identifier].codes
     return np.unique(patients, return_index=True)[1][patients]

@@ -78,12 +78,13 @@ def _horizon(form: Form, index: int) -> None:
     chosen, profile = form.setup.outcomes[index], _profile(form, index)
     follow_up = profile.follow_up if profile else None
     unit = chosen.trial.time_unit or (follow_up.unit if follow_up else "")
+    in_words = f" ({follow_up.say(follow_up.horizon)})" if follow_up and follow_up.unit else ""
     form.number(
         f"How far to look{f', in {unit}' if unit else ''}",
         f"horizon-{index}",
         chosen.horizon,
         _setter(index, "horizon"),
-        placeholder=f"{follow_up.horizon:g} ({follow_up.say(follow_up.horizon)})" if follow_up else "Suggested for you",
+        placeholder=f"{follow_up.horizon:g}{in_words}" if follow_up else "Suggested for you",
         help="The horizon. Left blank, it is a round time that both files' follow-up supports.",
         disabled=not form.draft.has_files,
     )
