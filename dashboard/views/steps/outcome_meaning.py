@@ -43,6 +43,7 @@ def show(form: Form, index: int) -> None:
             for own in map(chosen.columns, SIDES)
         )
         in_view([Extra(has_competing, competing), *[landmark(form, index)] * form.draft.has_files], across=3)
+        form.say("names", column=None)
     form.say("horizon")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         if chosen.is_time_to_event:
