@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from och_core.errors import InputError, InputWarning, PrivacyWarning
+from och_core.memory import spare_address_space
 from och_core.version import __version__
 
 if TYPE_CHECKING:
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from och_core.study import Setup, Study
     from och_core.study_file import load
     from och_core.suggesting import suggest
+
+spare_address_space()
 
 # Each is imported on first use, so that `och --help` need not wait for the numerical libraries.
 _HOMES = {

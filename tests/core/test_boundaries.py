@@ -11,7 +11,7 @@ import och_core
 CORE = Path(och_core.__file__).parent
 # Read, set up, build, estimate, check, store. A part may import from the lines above its own.
 LAYERS = [
-    "version errors limits arrays once",
+    "version errors limits memory arrays once",
     "writing reading",
     "clues",
     "domain",
