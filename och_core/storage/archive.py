@@ -7,6 +7,8 @@ import math
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,7 @@ from och_core.version import __version__
 FORMAT = "och-study"
 _MANIFEST = "study.json"
 _MOST_MANIFEST_BYTES = 20 * 1024**2
+_PIECE = 1024**2
 _LIMIT = f"{MAX_STUDY_FILE_BYTES // 1024**2} MB"
 
 
@@ -54,6 +57,8 @@ def refusing_damage(name: str) -> Iterator[None]:
         yield
     except _Refusal as refusal:
         raise InputError(f"{name} {refusal}") from None
+    except MemoryError:
+        raise InputError(f"{name} needs more memory than is free. Close other studies or programs first.") from None
     except Exception:  # Damage can surface in any library that reads a part, as any error.
         raise InputError(f"{name} is damaged. Get another copy, or fit the study and save it again.") from None
 
@@ -65,7 +70,8 @@ class _Refusal(Exception):
 def read(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(MAX_STUDY_FILE_BYTES + 1)
+            # In pieces, since one read sets aside all that it is asked for.
+            return b"".join(islice(iter(partial(file.read, _PIECE), b""), MAX_STUDY_FILE_BYTES // _PIECE + 1))
     except OSError as error:
         raise InputError(f"Cannot open '{path}': {error.strerror}. Check the name and the folder.") from None
 

@@ -5,6 +5,7 @@ import os
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -195,6 +196,12 @@ def test_a_file_is_drafted_as_an_ordinary_sibling(model, tmp_path, monkeypatch):
     (tmp_path / "ordinary").touch()
     assert seen == [True]
     assert (tmp_path / "study.och").stat().st_mode == (tmp_path / "ordinary").stat().st_mode
+
+
+def test_a_lack_of_memory_is_not_called_damage(model, monkeypatch):
+    monkeypatch.setattr("och_core.storage.archive.decode", Mock(side_effect=MemoryError))
+    with pytest.raises(InputError, match="more memory than is free"):
+        load(model.to_bytes())
 
 
 def test_a_missing_file_is_named(tmp_path):
