@@ -192,9 +192,13 @@ class Workspace:
     def fit(self, progress: Progress = lambda *_: None) -> None:
         """Fit the outcomes that have no fit yet."""
         from och_core import Study, fit
+        from och_core.fitting import RECOMMENDED, checked
+        from och_core.storage.room import require_room
 
         draft = self.draft
         study, self.editing.preselected = draft.study(), None
+        # Each outcome is fitted apart, but they are saved together.
+        require_room((study, *study.others), with_rows=draft.setup.method != RECOMMENDED)
         due = [(key, index) for index, key in enumerate(draft.fit_keys) if key not in self._fits]
         for number, (key, index) in enumerate(due):
 
@@ -204,6 +208,7 @@ class Workspace:
             alone = Study.of(draft.setup, draft.table("trial"), draft.table("cohort"), index) if study.others else study
             model = fit(alone, draft.setup.method, progress=report)
             report(1.0, "Running the checks")
+            model = checked(model)
             _ = model.checks and model.evidence  # Now, rather than in front of a patient.
             wanted = {*draft.fit_keys, *self.draft.fit_keys}
             self._fits = {old: kept for old, kept in self._fits.items() if old in wanted} | {key: combine([model])}

@@ -17,6 +17,7 @@ from och_core.estimators.paper.regressions import Regressions
 from och_core.estimators.reported_only import ReportedOnlyEstimator
 from och_core.estimators.robust.fit_means import fit_robust
 from och_core.estimators.selection import learn_selection
+from och_core.estimators.survival.estimator import SurvivalEstimator
 from och_core.estimators.survival.fit_hazards import fit_survival, paper_refusal
 from och_core.estimators.trial_only import fit_trial_only
 from och_core.model import Model, combine
@@ -63,10 +64,11 @@ def fit_each(study: Study, methods: Iterable[str], *, progress: Progress | None 
             f"only averages. Use the recommended method, '{RECOMMENDED}'."
         )
     require_room(studies, with_rows=bool(others))
-    by_outcome = [
-        list(_fit_outcome(each, list(names.values()), _share(report, i, len(studies))))
-        for i, each in enumerate(studies)
-    ]
+    by_outcome = []
+    for i, each in enumerate(studies):
+        models = _fit_outcome(each, list(names.values()), _share(report, i, len(studies)))
+        # So that several outcomes need hardly more memory than one.
+        by_outcome.append(list(map(checked, models) if study.others else models))
     report(1.0, "Fitted")
     # One outcome that is fitted apart from its set-up's others is not the study that the set-up describes.
     is_whole = len(study.setup.outcomes) == len(studies)
@@ -74,6 +76,16 @@ def fit_each(study: Study, methods: Iterable[str], *, progress: Progress | None 
         method: combine([models[i] for models in by_outcome], replace(study.setup, method=name) if is_whole else None)
         for i, (method, name) in enumerate(names.items())
     }
+
+
+def checked(model: Model) -> Model:
+    """One outcome's model with its checks run, so that it can let go of the fit's working, which is far larger."""
+    if model.checks is None or isinstance(model.estimator, PaperEstimator):  # That answers from its working.
+        return model
+    evidence, alone = model.checks(), model.trial_alone
+    if isinstance(alone, SurvivalEstimator):
+        alone = SurvivalEstimator(alone.profile, alone.hazards)
+    return replace(model, checks=lambda: evidence, trial_alone=alone)
 
 
 def _share(report: Progress, number: int, count: int) -> Progress:
@@ -118,8 +130,12 @@ class _PaperMethods:
 
     def _run_checks(self) -> Evidence:
         profile, cohort = self._study.profile, self._study.cohort
-        selection = check_selection(profile, cohort, learn_selection(profile, cohort, cohort.after), 1.0)
-        return replace(run_checks(self._companion()), selection=selection)
+        evidence = run_checks(self._companion())
+        if not profile.adjusters:
+            return evidence
+        # The companion never saw the cohort's own columns, which say most about who got the treatment.
+        selection = learn_selection(profile, cohort, cohort.after)
+        return replace(evidence, selection=check_selection(profile, cohort, selection, 1.0))
 
 
 def _fit_time_to_event(study: Study, method: str, report: Progress, in_paper: Estimator | None) -> Model:

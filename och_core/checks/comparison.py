@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from och_core.arrays import Floats, subsample
+from och_core.arrays import Floats, Mask, subsample
 from och_core.checks.evidence import Comparison, Group, Interval, SingleSources
 from och_core.checks.observed import arm_means, linear_effect
 from och_core.checks.overlap import unsupported_share
@@ -20,11 +20,18 @@ _ROWS_TO_AVERAGE = 3_000
 _SMALLEST_GROUP = 5
 
 
+def who_is_excluded(profile: Profile, values: Floats) -> tuple[Mask, list[int]]:
+    """And the covariates that set them apart. Where no rule turns anyone away, the trial's own range decides."""
+    if (excluded := profile.turns_away(values)).any():
+        names = {name for rule in profile.rules for name in rule.columns}
+        return excluded, [j for j, covariate in enumerate(profile.covariates) if covariate.name in names]
+    outside = profile.trial_support.never_had(values, profile.covariates)
+    return outside.sum(axis=1) > 0, [int(outside.sum(axis=0).argmax())]
+
+
 def groups(profile: Profile, cohort: Sample) -> Iterator[tuple[Group, int, Sample]]:
-    """Each group's name, size and some of its patients. Without rules, the trial's own range says who is excluded."""
-    excluded = profile.turns_away(cohort.values)
-    if not excluded.any():
-        excluded = profile.trial_support.never_had(cohort.values, profile.covariates).sum(axis=1) > 0
+    """Each group's name, size and some of its patients."""
+    excluded, _ = who_is_excluded(profile, cohort.values)
     members: dict[Group, np.ndarray] = {"eligible": np.flatnonzero(~excluded), "excluded": np.flatnonzero(excluded)}
     for group, rows in members.items():
         if len(rows) >= _SMALLEST_GROUP:

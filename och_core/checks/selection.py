@@ -3,6 +3,7 @@
 import numpy as np
 
 from och_core.arrays import Floats, Mask, subsample
+from och_core.checks.comparison import who_is_excluded
 from och_core.checks.evidence import Interval, SelectionCheck, Treated
 from och_core.domain.profile import Profile
 from och_core.domain.records import Sample
@@ -19,12 +20,7 @@ def check_selection(profile: Profile, cohort: Sample, selection: Selection, unit
     rows = np.flatnonzero(cohort.has_after())
     rows = rows[subsample(len(rows), _MOST_ROWS)]
     values, arm, fitness = cohort.values[rows], cohort.arm[rows], unit * selection.explained[rows]
-    excluded = profile.turns_away(values)
-    outside = profile.trial_support.never_had(values, profile.covariates)
-    names = {name for rule in profile.rules for name in rule.columns}
-    positions = [j for j, covariate in enumerate(profile.covariates) if covariate.name in names]
-    if not excluded.any():
-        excluded, positions = outside.sum(axis=1) > 0, [int(outside.sum(axis=0).argmax())]
+    excluded, positions = who_is_excluded(profile, values)
     surprise = arm - selection.chance_treated(cohort.x[rows])
 
     def gap(members: Mask) -> tuple[float, float]:

@@ -31,6 +31,7 @@ _FEWEST_EVENTS_PER_ARM = 5
 @single_threaded
 def run_survival_checks(fit: SurvivalFit) -> Evidence:
     profile, design = fit.estimator.profile, fit.estimator.hazards.design
+    rehearsal = _rehearse(fit)  # It needs most memory, so it comes before the fits that are kept.
     x = fit.trial.x[subsample(len(fit.trial), ROWS_TO_AVERAGE)]
     alone = [cause.trial_alone for cause in fit.causes], [cause.cohort_alone for cause in fit.causes]
     together = [cause.posterior for cause in fit.causes]
@@ -44,7 +45,7 @@ def run_survival_checks(fit: SurvivalFit) -> Evidence:
         hull=_check_hull(trial.event_free(), cohort.event_free(), _known_arms(profile.reported)),
         weights=judge_weights(*both.hull_weights()),
         overlap=check_overlap(profile, fit.trial, fit.cohort),
-        rehearsal=_rehearse(fit),
+        rehearsal=rehearsal,
         comparisons=tuple(_compare(fit, (*alone, together))),
         single_sources=None,
         bias=biases[-1],
@@ -98,10 +99,10 @@ def _rehearse(fit: SurvivalFit) -> Rehearsal | None:
         rest, part = (
             replace(RiskSet(design, trial[some]).likelihood(EVENT), worth=rows.worth) for some in (~hidden, hidden)
         )
-        without = find_posterior([rest, *event.posterior.expansions[1:]], event.prior, event.posterior)
-        there = find_posterior([part], event.trial_prior, at=event.posterior.coefficients[:2])
+        without = find_posterior([rest, *event.posterior.expansions[1:]], event.prior, event.posterior).of_trial()
+        there = find_posterior([part], event.trial_prior, at=event.posterior.coefficients[:2]).of_trial()
         (predicted, doubt), (observed, noise) = (
-            GroupPrognosis(design, [own.of_trial(), *competing], trial.x[hidden]).event_free().effect()
+            GroupPrognosis(design, [own, *competing], trial.x[hidden]).event_free().effect()
             for own in (without, there)
         )
         verdict = verdict_at(abs(predicted - observed) / np.sqrt(doubt + noise))

@@ -1,4 +1,6 @@
+import gc
 from dataclasses import replace
+from types import FunctionType, ModuleType
 
 import numpy as np
 import pytest
@@ -52,6 +54,17 @@ def test_outcomes_fitted_apart_make_the_same_study(setup, tables, whole, listed)
     np.testing.assert_array_equal(effects(combine(apart), listed), effects(whole, listed))
     assert combine(apart, whole.setup).fingerprint == whole.fingerprint
     assert [covariate.name for covariate in whole.sliders.covariates] == ["age", "sex", "week_0"]
+
+
+def test_no_outcomes_working_is_kept_while_the_others_are_fitted(whole):
+    held, waiting = {}, [whole]
+    while waiting:
+        each = waiting.pop()
+        if id(each) not in held and not isinstance(each, type | ModuleType):
+            held[id(each)] = each
+            waiting += each.__closure__ or () if isinstance(each, FunctionType) else gc.get_referents(each)
+    kinds = {type(each).__name__ for each in held.values()}
+    assert {"Evidence", "Hazards"} <= kinds and not kinds & {"RobustFit", "SurvivalFit"}
 
 
 def test_one_file_carries_every_outcome_and_the_setup(whole, setup, tables, listed):

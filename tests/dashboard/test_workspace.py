@@ -141,6 +141,15 @@ def test_an_added_outcome_is_fitted_alone_and_a_removed_one_needs_no_fit(fitted,
     assert [outcome.profile.outcome.name for outcome in fitted.current.model.outcomes] == ["nausea"]
 
 
+def test_outcomes_that_could_be_saved_apart_but_not_together_are_refused_before_any_fit(fitted, fits, monkeypatch):
+    setup = edits.outcome(fitted.draft.suggester, edits.added_outcome(fitted.setup), 1, "trial", "nausea")
+    fitted.change(setup.with_outcome(1, better="lower", kind="harm"))
+    monkeypatch.setattr("och_core.limits.MAX_STUDY_FILE_BYTES", 2e6)
+    with pytest.raises(InputError, match="could be fitted but not saved"):
+        fitted.fit()
+    assert fits == []
+
+
 def test_an_opened_study_needs_only_its_files_to_be_changed(fitted, tables):
     opened = Workspace.opened(load(fitted.current.file))
     opened.take_file("trial", "trial.csv", fitted.slots["trial"].upload.content)
