@@ -51,7 +51,12 @@ class Workspace:
     def name(self) -> str:
         """What the pages call this study."""
         files = " with ".join(upload.name for side in self.sides if (upload := self.slots[side].upload))
-        return self.setup.title.strip() or files or "Your study"
+        return self.setup.title.strip() or files or self.title
+
+    @property
+    def title(self) -> str:
+        """What a patient may see of it: a data file's name may name another patient."""
+        return self.setup.title.strip() or "Your study"
 
     @property
     def sides(self) -> tuple[Side, ...]:

@@ -17,7 +17,7 @@ def show() -> None:
         return
     st.html(f"<style>{frontend('heading.css')}</style>")
     with st.container(horizontal=True, vertical_alignment="center", key="study-heading"):
-        name = escape(session.workspace.name)
+        name = escape(session.workspace.title)
         st.html(f'<p class="och-title" title="{name}">{name}</p>')
         if not session.launch.study:
             offer_to_save(session.workspace, fitted)

@@ -14,7 +14,7 @@ from dashboard.session import OPENED, OWN, Session
 from dashboard.steps import STEPS
 from dashboard.workspace import Workspace
 from och_core import load
-from tests.dashboard.driving import FAULT, Page, labelled, session_of, texts
+from tests.dashboard.driving import FAULT, Page, labelled, loaded, session_of, texts
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "version-1-robust.och"
 SECRET = "".join(["Mrs ", "Patient"])
@@ -38,6 +38,16 @@ def test_every_page_names_an_example_and_looking_changes_nothing(example):
 def test_a_page_that_is_reached_too_early_points_the_way(address):
     page = Page(Session(Launch(), active=OWN), address).click("Go to Files")
     assert page.app.title[0].value == "Which files hold the data?"
+
+
+def test_an_untitled_study_goes_by_its_files_except_before_a_patient(clinic):
+    trial, cohort = clinic.tables(0, 60, 120)
+    workspace = loaded(trial, (f"{SECRET}.csv", cohort.to_csv(index=False).encode()))
+    workspace.change(workspace.setup.with_outcome(0, better="lower"))
+    workspace.fit()
+    page = Page(session_of(workspace), "patient")
+    assert "Your study" in page.text and SECRET not in page.text
+    assert SECRET in page.go("data").text
 
 
 def test_a_first_format_study_opens_and_says_that_fitting_again_would_improve_it():
