@@ -10,7 +10,7 @@ from dashboard.wording.clinician import ClinicianWords
 from dashboard.wording.mixture_parts import parts_meaning
 from dashboard.wording.notices import notices
 from dashboard.wording.patient import PatientWords
-from dashboard.wording.quantities import spoken_label
+from dashboard.wording.quantities import capitalised, spoken_label
 from dashboard.wording.status import Status, doubts, status
 from och_core import Model
 from och_core.once import once
@@ -27,6 +27,22 @@ class ConsultWords:
     @property
     def question(self) -> str:
         return question(self.model.profile.arms)
+
+    @property
+    def heading(self) -> str:
+        """Over all outcomes. At a glance, the columns already name the treatments."""
+        return capitalised(self.shared_time or "each result") if self.consult.view == "glance" else self.question
+
+    @property
+    def shared_time(self) -> str:
+        """When the outcomes were measured, if all at one time."""
+        first, *others = {words.terms.when for words in self.outcomes}
+        return "" if others else first
+
+    def gives_size(self, words: PatientWords) -> bool:
+        """Where a view counts who reaches the goal, a remark on that takes the place of the average's size."""
+        is_of_goal = self.consult.view in ("people", "words") and not words.terms.is_binary
+        return self.consult.clinician or not (is_of_goal and words.remarks)
 
     @property
     def inputs(self) -> list[tuple[str, str, bool]]:

@@ -139,20 +139,22 @@ class PatientWords:
     def counted(self) -> str:
         """As a heading: what the people who are filled in have, or have reached."""
         terms = self.terms
-        return capitalised(f"{terms.name if terms.is_binary else terms.goal(self.outlook.goal)} {terms.when}")
+        return capitalised(terms.name if terms.is_binary else terms.goal(self.outlook.goal))
 
     @property
     def lanes(self) -> list[str]:
         return [f"{people(count)} in 100 {self.terms.filled(count)}" for count in self.counts]
 
     @property
-    def reaching(self) -> str:
-        """The picture of 100 people, in words."""
-        on_each = (
-            f"on {arm}, {listed([text for _, text in kinds])}"
-            for arm, kinds in zip(self.arms, self.tallies, strict=True)
-        )
-        return f"Of 100 {self.whom}{f' {self.terms.when}' * self.terms.is_binary}: {'; '.join(on_each)}."
+    def hundred(self) -> str:
+        return f"Of 100 {self.whom}, {self.terms.when}"
+
+    @property
+    def on_each(self) -> list[str]:
+        """Each arm's 100 people, in words. A score's range is how much they differ, not doubt about the average."""
+        if self.terms.is_binary:
+            return [listed([text for _, text in kinds]) for kinds in self.tallies]
+        return [f"most end at {span}; {kinds[0][1]}" for span, kinds in zip(self.ranges, self.tallies, strict=True)]
 
     @once
     def tallies(self) -> list[list[tuple[str, str]]]:
@@ -179,14 +181,6 @@ class PatientWords:
         show = scale.show if scale.is_discrete else lambda value: rounded(value, 0 if scale.whole_numbers else decimals)
         ranges = [" to ".join(dict.fromkeys(map(show, ends))) for ends in self.detail.middle_ranges]
         return ranges if self.terms.is_worded else [self.terms.with_unit(text) for text in ranges]
-
-    @property
-    def spread(self) -> str:
-        """How much people differ, which is not doubt about the average."""
-        if self.terms.is_binary:
-            return "Nobody can say which of the 100 you would be."
-        first, second = self.ranges
-        return f"People differ. Most end up at {first} on {self.arms[0]}, and at {second} on {self.arms[1]}."
 
     @property
     def time_gained(self) -> str:

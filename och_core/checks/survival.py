@@ -102,8 +102,7 @@ def _rehearse(fit: SurvivalFit) -> Rehearsal | None:
         without = find_posterior([rest, *event.posterior.expansions[1:]], event.prior, event.posterior).of_trial()
         there = find_posterior([part], event.trial_prior, at=event.posterior.coefficients[:2]).of_trial()
         (predicted, doubt), (observed, noise) = (
-            GroupPrognosis(design, [own, *competing], trial.x[hidden]).event_free().effect()
-            for own in (without, there)
+            GroupPrognosis(design, [own, *competing], trial.x[hidden]).event_free().effect() for own in (without, there)
         )
         verdict = verdict_at(abs(predicted - observed) / np.sqrt(doubt + noise))
         found = (Interval.around(predicted, doubt), Interval.around(observed, noise))

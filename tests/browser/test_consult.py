@@ -115,8 +115,13 @@ def test_every_view_has_the_cores_counts(visitor, depression):
     assert [consult.locator(f".arrays figure.arm-{arm} .reaches use").count() for arm in (0, 1)] == [a, b]
     expect(consult.locator(".arrays g use")).to_have_count(200)
     assert consult.locator(".arrays .difference").first.get_attribute("d").count("M") == b - a
-    sentence = f"on Drug A, {a} reach the goal and {100 - a} do not; on Drug B, {b} reach the goal"
-    expect(visitor.view("In words").locator(".words")).to_contain_text(sentence)
+    sentences = [
+        re.compile(rf"^Drug {arm}: most end at \d+ to \d+ points; {count} reach the goal\.$")
+        for arm, count in (("A", a), ("B", b))
+    ]
+    expect(visitor.view("In words").locator(".words p")).to_have_text(
+        ["Of 100 people like you, at 12 weeks:", *sentences]
+    )
     expect(consult.get_by_role("tab", name="Table")).to_have_count(0)
     consult.get_by_label("For the clinician").check()
     cells = visitor.view("Table").get_by_role("row", name="Reach the goal").get_by_role("cell")

@@ -31,14 +31,27 @@ def test_it_opens_on_a_fitted_example_with_sliders_and_curves_in_view(visitor):
 
 
 def test_the_opening_example_shows_the_patient_at_most_130_words(visitor):
-    page = visitor.page.evaluate(ON_SCREEN, visitor.page.get_by_test_id("stMain").element_handle())
-    assert "Use my own data" in page and "reach the goal" in page and len(words_in(page)) <= 130, page
-    # Values that stay typical are marked so, which makes the most words.
-    for age, drinks, score in product((35, 70, 78, 140), (9, 22), (17, 24)):
-        for label, value in (("Age", age), ("Drinks a week", drinks), ("Score today", score)):
-            visitor.enter(label, value)
+    def check(most, *said):
         seen = visitor.page.evaluate(ON_SCREEN, visitor.page.get_by_test_id("stMain").element_handle())
-        assert "Use my own data" in seen and "reach the goal" in seen and len(words_in(seen)) <= 130, seen
+        assert all(each in seen for each in ("Use my own data", *said)) and len(words_in(seen)) <= most, seen
+
+    def enter(*values):
+        for label, value in zip(("Age", "Drinks a week", "Score today"), values, strict=True):
+            visitor.enter(label, value)
+
+    check(127, "reach the goal")
+    # Values that stay typical are marked so, which makes the most words.
+    for values in product((35, 70, 78, 140), (9, 22), (17, 24)):
+        enter(*values)
+        check(127, "reach the goal")
+    # The average and the goal disagree for these two, which takes the most explaining.
+    views = {"At a glance": "dizziness", "100 people": "the goal", "In words": "most end at", "Take away": "dizziness"}
+    for *values, anxiety in ((70, 9, 24, "No"), (88, 35, 24, "Yes")):
+        visitor.consult().get_by_label("Anxiety", exact=True).select_option(label=anxiety)
+        enter(*values)
+        for view, said in views.items():
+            visitor.view(view)
+            check(130, said, "Only routine-care records suggest", "may skew this")
 
 
 def test_the_other_examples_fit_the_screen_and_tell_the_clinician_where_they_come_from(visitor):

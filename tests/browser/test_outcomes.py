@@ -55,6 +55,7 @@ def test_the_glance_has_the_cores_figures_and_each_row_opens_its_outcome(visit, 
     visitor.view("At a glance")
     visitor.enter("Goal for depression score", 10)
     visitor.consult().get_by_label("For the clinician").check()
+    expect(visitor.consult().locator(".glance-key")).to_have_text("Out of 100 ■ Drug A ● Drug B")
     for age in (35, 78):
         rows = visitor.enter("Age", age).locator(".glance li")
         expect(rows.get_by_role("button")).to_contain_text(["score of 10 points or less", *TITLES[1:]])
@@ -63,7 +64,8 @@ def test_the_glance_has_the_cores_figures_and_each_row_opens_its_outcome(visit, 
         for row, outcome, goal in zip(rows.all(), four.outcomes, goals, strict=True):
             chances = outcome.chance(patient, goal)
             a, b = (round(100 * chance.value[0]) for chance in chances)
-            expect(row.locator(".count")).to_have_text([f"{count or 'fewer than 1'} in 100" for count in (a, b)])
+            expect(row.locator(".count")).to_have_text([str(count or "fewer than 1") for count in (a, b)])
+            expect(row.get_by_role("img").last).to_have_accessible_name(re.compile(f"^Drug B: {b or 'f.*'} in 100 "))
             _, *limits = chances.difference if outcome is four.outcomes[0] else outcome.effect_estimate(patient)
             said = re.search(r"(\S+) in 100 \(95% interval (\S+) to (\S+)\)", row.inner_text().replace("−", "-"))
             assert int(said[1]) == b - a

@@ -63,6 +63,16 @@ def test_the_switch_adds_the_intervals_the_tipping_point_the_parts_and_the_sourc
         assert added not in plain and added in full and added in note
 
 
+def test_the_averages_size_gives_way_only_to_a_remark_on_the_goal_and_only_for_the_patient():
+    model = example_model("depression")
+    torn = replace(aged(model, 70), values=(70.0, 9.0, 24.0, 0.0, 0.0))
+    for view in ("people", "words"):
+        assert "give or take" in shown(model, aged(model, 35, view=view))
+        plain, full = (shown(model, replace(torn, view=view, clinician=each)) for each in (False, True))
+        assert "We cannot tell" in plain and "Only a guess" not in plain and "Only a guess" in full
+    assert "Only a guess" in shown(model, torn)
+
+
 def test_the_consult_the_handout_the_note_and_the_list_agree_on_who_shows_a_verdict(clinic):
     trial, cohort = clinic.tables(0, 240, 1_500)
     rng = np.random.default_rng(0)

@@ -246,18 +246,17 @@ def test_counts_and_their_difference_add_up_in_plain_words(yes_no, control, trea
         assert f" {abs(shown.value)} {'more' if shown.value > 0 else 'fewer'} in 100 ha" in words.size
     if "does" in words.conclusion:
         assert words.conclusion == f"Drug does {'better' if treated < control else 'worse'}."
-    said = " ".join([words.headline, words.reaching, *words.lanes, *dict(ClinicianWords(words).rows).values()])
+    said = " ".join([words.headline, *words.on_each, *words.lanes, *dict(ClinicianWords(words).rows).values()])
     assert not ZERO_WITH_A_DIRECTION.search(said)
     assert not re.search(r"\((\d+) to \1\)|\babout (0|100)\b|\b1 (in 100 have|have|do not)", said)
-    assert not re.search(r"(?<!in )\b(0|100) (in 100|ha)", " ".join(words.lanes) + words.reaching.partition(":")[2])
+    assert not re.search(r"(?<!in )\b(0|100) (in 100|ha)", " ".join([*words.lanes, *words.on_each]))
     for tally, count in zip(words.tallies, words.counts, strict=True):
         assert not 0 < count < 100 or sum(number(text) for _, text in tally) == 100
 
 
-def test_counts_name_their_treatments_and_never_promise_all_or_none(score):
-    assert with_chances(score, 0.26, 0.001).reaching == (
-        "Of 100 people like you: on Placebo, 26 reach the goal and 74 do not; on Drug, fewer than 1 reaches the goal."
-    )
+def test_counts_never_promise_all_or_none(score):
+    on_each = [text.partition("; ")[2] for text in with_chances(score, 0.26, 0.001).on_each]
+    assert on_each == ["26 reach the goal", "fewer than 1 reaches the goal"]
     assert with_chances(score, 0.26, 0.999).lanes == ["26 in 100 reach the goal", "more than 99 in 100 reach the goal"]
 
 
