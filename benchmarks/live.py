@@ -128,6 +128,8 @@ def with_four_outcomes(browser: Browser, folder: Path) -> Iterator[list[str]]:
             with new_page(browser) as page:
                 page.goto(server.url)
                 page.get_by_role("tab", name=view).click()
+                # A patient's glance has only whole counts, which a year of age may leave as they are.
+                page.get_by_label("For the clinician").set_checked(view == "At a glance")
                 yield [f"This checkout, four outcomes: {view}", *Slider.of_age(page, picture).measure()]
 
 
