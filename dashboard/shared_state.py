@@ -11,11 +11,11 @@ from streamlit.runtime.state import SafeSessionState, SessionState
 
 # By the state's id, which cannot be reused while a run holds both the state and its lock.
 _locks: WeakValueDictionary[int, threading.RLock] = WeakValueDictionary()
-_handing_out = threading.Lock()
 
 
 class SharedState(SafeSessionState):
+    """Streamlit makes one for each run, always on its event loop."""
+
     def __init__(self, state: SessionState, yield_callback: Callable[[], None]) -> None:
         super().__init__(state, yield_callback)
-        with _handing_out:
-            object.__setattr__(self, "_lock", _locks.setdefault(id(state), self._lock))
+        object.__setattr__(self, "_lock", _locks.setdefault(id(state), self._lock))
