@@ -23,8 +23,7 @@ _SMALLEST_GROUP = 5
 def who_is_excluded(profile: Profile, values: Floats) -> tuple[Mask, list[int]]:
     """And the covariates that set them apart. Where no rule turns anyone away, the trial's own range decides."""
     if (excluded := profile.turns_away(values)).any():
-        names = {name for rule in profile.rules for name in rule.columns}
-        return excluded, [j for j, covariate in enumerate(profile.covariates) if covariate.name in names]
+        return excluded, profile.named_by_rules
     outside = profile.trial_support.never_had(values, profile.covariates)
     return outside.sum(axis=1) > 0, [int(outside.sum(axis=0).argmax())]
 

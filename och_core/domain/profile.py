@@ -122,6 +122,12 @@ class Profile:
         """Patients of whom nothing is known but one covariate."""
         return np.where(np.arange(len(self.covariates)) == position, points[:, None], np.nan)
 
+    @property
+    def named_by_rules(self) -> list[int]:
+        """The positions of the covariates that some rule mentions."""
+        names = {name for rule in self.rules for name in rule.columns}
+        return [j for j, covariate in enumerate(self.covariates) if covariate.name in names]
+
     def turns_away(self, values: Floats) -> Mask:
         """Which of these patients the rules would have kept out of the trial."""
         return np.any([np.zeros(len(values), dtype=bool), *exclusions(self.rules, self.covariates, values)], axis=0)

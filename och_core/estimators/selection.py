@@ -141,8 +141,7 @@ def _excess_in_known(
     excluded = profile.turns_away(pilot.values)
     if not excluded.any() or excluded.all():
         return np.zeros(features.shape[1])
-    names = {name for rule in profile.rules for name in rule.columns}
-    columns = np.flatnonzero([profile.covariates[j].name in names for j in column_owners(profile.covariates)])
+    columns = np.flatnonzero(np.isin(column_owners(profile.covariates), profile.named_by_rules))
     along = Shapes.over(profile, pilot.x, columns).of(pilot.x)
     prognosis = known @ _sparse_fit(np.column_stack([known, surprise]), y)[:-1]
     prognosis -= along @ _least_squares(along, prognosis)
