@@ -70,7 +70,8 @@ def go_to(page: str) -> None:
 
 
 def button_to(page: str, label: str, *, primary: bool = True, disabled: bool = False) -> None:
-    if st.button(label, type="primary" if primary else "secondary", disabled=disabled):
+    # Without a key it would be another button once its look changed, and a click on the old one would be lost.
+    if st.button(label, key=f"to-{page}-{label}", type="primary" if primary else "secondary", disabled=disabled):
         go_to(page)
 
 

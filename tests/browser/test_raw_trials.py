@@ -143,3 +143,14 @@ def test_a_raw_file_reaches_the_patient_in_a_few_clicks(visitor, tmp_path, name,
     way, arm = "higher" if plain_effect > 0 else "lower", re.escape(treated)
     direction = re.compile(rf"{arm} (does|may be) .* {way}[,.]|{way} on {arm}", re.IGNORECASE | re.DOTALL)
     expect(headline).to_contain_text(direction if is_covered else "no reliable answer")
+
+
+def test_next_is_heard_although_the_choice_just_before_it_changes_its_look(visitor, clinic):
+    guide = Guide(visitor).load(*clinic.tables())
+    guide.step("Outcomes")
+    lower = visitor.page.get_by_test_id("stRadio").get_by_text("Lower", exact=True)
+    onward = visitor.page.get_by_role("button", name="Next: ").element_handle()
+    lower.evaluate("(lower, onward) => { lower.click(); setTimeout(() => onward.click()); }", onward)
+    guide.arrive("Patient details")
+    guide.step("Outcomes")
+    expect(visitor.page.get_by_role("radio", name="Lower")).to_be_checked()
